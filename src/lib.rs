@@ -1,0 +1,5 @@
+//! Exact solutions of scalar conservation laws at any time.
+
+mod error;
+
+pub use error::{Error, Result};
