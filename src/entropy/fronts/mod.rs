@@ -1,0 +1,99 @@
+//! Front tracking, for any flux and data: the hull is restarted wherever waves meet.
+//!
+//! C. M. Dafermos, *Polygonal approximations of solutions of the initial value problem for a
+//! conservation law*, J. Math. Anal. Appl. 38 (1972).
+
+mod ladder;
+mod levels;
+mod ramps;
+mod staircase;
+mod tracker;
+
+use super::solution::{Outcome, error_extent};
+use super::trace::travelled;
+use crate::numeric::EPSILON;
+use crate::problem::Parts;
+use crate::{Error, Result};
+use ladder::Ladder;
+use levels::MOST_FRONTS;
+use ramps::Ramps;
+use staircase::Staircase;
+
+/// The solution for one set of levels.
+struct Round {
+    outcome: Outcome,
+    levels: Vec<f64>,
+    /// How much of the line each band takes up, at the start and at the end.
+    lengths: Vec<f64>,
+    fronts: usize,
+}
+
+/// Refines the levels until two solutions agree to the tolerance.
+pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome> {
+    let (data, (low, high)) = (&parts.data, parts.speeds.range);
+    let mut coarse = round(parts, levels::first(data, &parts.speeds)?, time)?;
+    let profile = &coarse.outcome.profile;
+    let extent = error_extent(data, profile.active_interval(&profile.knots()));
+    // The extent is only roughly known yet, hence the margin.
+    let allowed = (0.8 * tolerance * (high - low) * extent).max(coarse.outcome.error + data.error());
+    let mut factor = 4;
+    loop {
+        let mut fine = round(parts, levels::refined(&coarse.levels, &coarse.lengths, factor), time)?;
+        let (ours, theirs) = (&fine.outcome.profile, &coarse.outcome.profile);
+        let interval = match ours.period() {
+            Some(_) => (ours.start(), ours.end()),
+            None => (ours.start().min(theirs.start()), ours.end().max(theirs.end())),
+        };
+        let change = ours.distance_between_lines(theirs, interval);
+        // This bounds the error if the order is at least one. It is usually 1.5 to 2.
+        let estimate = change / (factor - 1) as f64;
+        fine.outcome.error += estimate;
+        let affordable = (MOST_FRONTS as f64 / (1.2 * fine.fronts.max(fine.levels.len()) as f64)) as usize;
+        if estimate <= allowed || affordable < 3 || fine.levels.len() < 2 * coarse.levels.len() {
+            return Ok(fine.outcome);
+        }
+        let needed = 1.0 + 1.3 * change / (factor as f64).powf(1.6) / allowed;
+        // The last round costs the most, and least when it refines about fivefold.
+        let wanted = if needed <= 10.0 { needed } else { (needed / 4.0).powf(1.0 / 1.6) };
+        factor = (wanted.ceil() as usize).clamp(3, 16).min(affordable);
+        coarse = fine;
+    }
+}
+
+fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
+    let period = data.function.period();
+    let frame = period.map_or(0.0, |_| speeds.at(data.mean()));
+    let ladder = Ladder::new(levels, speeds, frame);
+    let start = Staircase::new(data, &ladder);
+    let end = tracker::track(&ladder, &start, period, time);
+    if !end.steps.iter().all(|step| step.x.abs() < 1e290) {
+        return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
+    }
+    let ramps = Ramps::new(&ladder, &end, period);
+    let mut lengths = vec![0.0; ladder.states.len()];
+    Ramps::new(&ladder, &start, period).add_lengths(&mut lengths);
+    ramps.add_lengths(&mut lengths);
+
+    let (whole, rest) = period.map_or((0.0, 0.0), |period| travelled(frame, time, period));
+    // The fronts may have drifted many periods from the frame too.
+    let drift = period.map_or(0.0, |period| ((ramps.start() - data.function.start()) / period).floor() * period);
+    let lowest = ladder.state(0);
+    let primitive = end.anchor.1 + ladder.state(end.first) * (ramps.start() - end.anchor.0)
+        - time * (speeds.flux(lowest) - frame * lowest)
+        - (whole + drift) * data.mean();
+    let shift = rest - drift;
+    let misplacement = |x: f64| 4.0 * EPSILON * (x.abs() + time * frame.abs()) + time * speeds.error();
+    let error = end
+        .steps
+        .iter()
+        .map(|step| (ladder.state(step.left) - ladder.state(step.right)).abs() * misplacement(step.x))
+        .sum();
+    let outcome = Outcome {
+        profile: ramps.profile(shift),
+        jumps: ramps.jumps(shift),
+        anchor: (ramps.start() + shift, primitive),
+        error,
+    };
+    let fronts = start.steps.len().max(end.steps.len());
+    Ok(Round { outcome, levels: ladder.states, lengths, fronts })
+}

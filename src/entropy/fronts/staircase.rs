@@ -1,0 +1,94 @@
+//! Replaces data by steps between levels, each placed so that no mass is lost.
+
+use super::ladder::{Ladder, Level};
+use crate::numeric::{EPSILON, Knot};
+use crate::problem::Data;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub x: f64,
+    pub left: Level,
+    pub right: Level,
+}
+
+/// Steps from left to right, with the level before them.
+pub(super) struct Staircase {
+    pub first: Level,
+    pub steps: Vec<Step>,
+    /// A place, and the primitive there.
+    pub anchor: (f64, f64),
+}
+
+struct Climb<'a> {
+    ladder: &'a Ladder,
+    snap: f64,
+    /// The level that the data last touched, where it did, and the integral of the excess over it since.
+    level: Level,
+    touched: f64,
+    excess: f64,
+    steps: Vec<Step>,
+}
+
+impl Staircase {
+    pub fn new(data: &Data, ladder: &Ladder) -> Self {
+        // A period is followed from its lowest point, which is on a level.
+        let (knots, period) = (&data.knots, data.function.period());
+        let lowest = |_| (0..knots.len()).min_by(|&a, &b| knots[a].value.total_cmp(&knots[b].value));
+        let start = period.and_then(lowest).unwrap_or(0);
+        let (first, x) = (ladder.level(knots[start].value), knots[start].x);
+        let snap = 16.0 * EPSILON * data.size();
+        let mut climb = Climb { ladder, snap, level: first, touched: x, excess: 0.0, steps: Vec::new() };
+        knots[start..].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], 0.0));
+        let (last, shift) = period.map_or((knots[knots.len() - 1], 0.0), |period| (knots[start], period));
+        knots[..=start].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], shift));
+        climb.touch(ladder.level(last.value), last.x + shift);
+        Self { first, steps: climb.steps, anchor: (x, data.primitive(x)) }
+    }
+}
+
+impl Climb<'_> {
+    /// Touches each level that the data takes between two neighbouring knots.
+    fn follow(&mut self, data: &Data, from: &Knot, to: &Knot, shift: f64) {
+        let panel = data.function.panel(to.panel);
+        let direction = if to.value >= from.value { 1 } else { -1 };
+        let sign = f64::from(direction);
+        let mut here = (from.s, from.value);
+        let behind = sign * (self.ladder.state(self.level) - from.value) < -self.snap;
+        let mut next = self.level.checked_add_signed(if behind { direction } else { 0 });
+        loop {
+            let state = next.and_then(|level| self.ladder.states.get(level as usize));
+            let reached = state.copied().filter(|state| sign * (state - to.value) <= self.snap);
+            let mut x = to.x;
+            if from.x < to.x {
+                let s = reached.map_or(to.s, |state| panel.poly.crossing(state, here, (to.s, to.value)));
+                self.excess +=
+                    0.5 * panel.width() * (s - here.0) * (panel.poly.mean(here.0, s) - self.ladder.state(self.level));
+                (here, x) = ((s, reached.unwrap_or(to.value)), panel.place(s));
+            }
+            let Some(level) = next.filter(|_| reached.is_some()) else { return };
+            self.touch(level, x + shift);
+            next = level.checked_add_signed(direction);
+        }
+    }
+
+    fn touch(&mut self, level: Level, x: f64) {
+        let (ladder, from, room) = (self.ladder, self.level, (x - self.touched).max(0.0));
+        let width = |to: Level| (self.excess / (ladder.state(to) - ladder.state(from))).clamp(0.0, room);
+        if level != from {
+            let x = x - width(level);
+            match self.steps.last_mut() {
+                Some(last) if last.x >= x && (last.left < from) == (from < level) => last.right = level,
+                _ => self.steps.push(Step { x, left: from, right: level }),
+            }
+        } else if self.excess.abs() > self.snap * room {
+            // The data turned back inside a band. A pulse of the same mass stands for it.
+            let beyond = from.checked_add_signed(if self.excess > 0.0 { 1 } else { -1 });
+            if let Some(to) = beyond.filter(|&to| (to as usize) < ladder.states.len()) {
+                let (middle, half) = (x - 0.5 * room, 0.5 * width(to));
+                self.steps.push(Step { x: middle - half, left: from, right: to });
+                self.steps.push(Step { x: middle + half, left: to, right: from });
+            }
+        }
+        (self.level, self.touched, self.excess) = (level, x, 0.0);
+    }
+}

@@ -1,0 +1,146 @@
+//! The entropy solution: the choice of a route, and the routes that are exact.
+
+mod curve;
+mod envelope;
+mod fronts;
+mod solution;
+mod trace;
+
+use rayon::prelude::*;
+
+use crate::error::require;
+use crate::problem::{Parts, Trend, check_time};
+use crate::{Problem, Result};
+pub(crate) use curve::{Curve, Divide};
+pub(crate) use envelope::Ray;
+use solution::Outcome;
+pub use solution::{Shock, Solution};
+pub(crate) use trace::{Jump, trace};
+
+/// How a solution was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Route {
+    /// The flux is convex or concave over the range of the data: the Lax–Oleinik formula, to round-off.
+    ConvexFlux,
+    /// The data is monotone: Hopf's formula, to round-off.
+    MonotoneData,
+    /// No characteristics have crossed yet: they are the solution, to round-off.
+    Characteristics,
+    /// Any problem: Dafermos's front tracking, refined until it meets the tolerance.
+    FrontTracking,
+}
+
+impl std::fmt::Display for Route {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::ConvexFlux => "envelope of characteristics (convex or concave flux)",
+            Self::MonotoneData => "convex hull (monotone data)",
+            Self::Characteristics => "characteristics (none have crossed)",
+            Self::FrontTracking => "front tracking",
+        })
+    }
+}
+
+impl Problem {
+    /// The entropy (Kruzhkov) solution at a time, by the first [`Route`] that applies.
+    ///
+    /// ```
+    /// use shockhull::prelude::*;
+    ///
+    /// let solution = Problem::new(Flux::burgers(), Initial::gaussian(0.0, 1.0))?.solve(6.0)?;
+    /// assert!((solution.shocks()[0].position() - 2.425888674334).abs() < 1e-12);
+    /// # Ok::<(), shockhull::Error>(())
+    /// ```
+    pub fn solve(&self, time: f64) -> Result<Solution> {
+        check_time(time)?;
+        require!(
+            self.tolerance > 0.0 && self.tolerance.is_finite(),
+            "the tolerance must be positive, not {}",
+            self.tolerance
+        );
+        let exact = [Route::ConvexFlux, Route::MonotoneData, Route::Characteristics];
+        let automatic = || exact.into_iter().find(|&route| self.allows(route, time)).unwrap_or(Route::FrontTracking);
+        require!(
+            self.route.is_none_or(|route| self.allows(route, time)),
+            "this problem cannot be solved by the route chosen for it"
+        );
+        let route = self.route.unwrap_or_else(automatic);
+        let outcome = match route {
+            Route::FrontTracking => fronts::solve(&self.parts, time, self.tolerance)?,
+            _ => solve_exactly(&self.parts, time, route)?,
+        };
+        Ok(Solution::new(self, time, route, outcome))
+    }
+
+    /// The solutions at several times, found on several threads.
+    pub fn solve_many(&self, times: &[f64]) -> Result<Vec<Solution>> {
+        match *times {
+            [time] => Ok(vec![self.solve(time)?]),
+            _ => times.par_iter().map(|&time| self.solve(time)).collect(),
+        }
+    }
+
+    /// When characteristics first cross: zero if the data holds a shock, infinite if none ever forms.
+    pub fn breaking_time(&self) -> f64 {
+        self.parts.curve().breaking_time()
+    }
+
+    fn allows(&self, route: Route, time: f64) -> bool {
+        match route {
+            Route::ConvexFlux => self.parts.speeds.inflections.is_empty(),
+            Route::MonotoneData => {
+                self.parts.data.trend() != Trend::Mixed && self.parts.data.function.period().is_none()
+            }
+            Route::Characteristics => time <= self.breaking_time(),
+            Route::FrontTracking => true,
+        }
+    }
+}
+
+impl Parts {
+    pub(crate) fn curve(&self) -> &Curve {
+        self.curve.get_or_init(|| {
+            let Self { data, speeds, .. } = self;
+            let divide = data.function.period().map(|_| {
+                if speeds.inflections.is_empty() {
+                    // Dafermos: where the primitive of u₀ − mean is extreme, the mean travels for ever.
+                    let sign = if speeds.starts_convex { 1.0 } else { -1.0 };
+                    Divide { foot: data.wrapped(data.function.lowest_primitive(data.mean(), sign)), state: data.mean() }
+                } else {
+                    // The curve is then only used before breaking, when any characteristic divides.
+                    Divide { foot: data.function.start(), state: data.knots[0].value }
+                }
+            });
+            Curve::new(data, speeds, divide)
+        })
+    }
+}
+
+fn solve_exactly(parts: &Parts, time: f64, route: Route) -> Result<Outcome> {
+    let (Parts { data, speeds, .. }, curve) = (parts, parts.curve());
+    let least_wins = if route == Route::ConvexFlux { speeds.starts_convex } else { data.trend() == Trend::Falling };
+    let sign = if least_wins { -1.0 } else { 1.0 };
+    // The difference of the two actions, arranged so that errors in the states cancel to first order.
+    let lead = |a: Ray, b: Ray, x: f64| {
+        if route == Route::Characteristics {
+            return (-1.0, 0.0);
+        }
+        let between = (b.foot - a.foot) * (data.function.mean(a.foot.min(b.foot), b.foot) - a.state);
+        let travel = time * (speeds.chord(a.state, b.state) - curve.frame);
+        (sign * (between + (b.state - a.state) * ((x - b.foot) - travel)), sign * (b.state - a.state))
+    };
+    let traced = trace(curve, data, time, &lead)?;
+    let anchor = match curve.divide.zip(data.function.period()) {
+        Some((Divide { foot, state }, period)) => {
+            let (whole, rest) = trace::travelled(curve.frame, time, period);
+            let carried = state * rest + (state - data.mean()) * whole;
+            (foot + rest, data.primitive(foot) + carried - time * speeds.flux(state))
+        }
+        None => {
+            let (ray, x) = traced.nearest;
+            (x, data.primitive(ray.foot) + ray.state * (x - ray.foot) - time * speeds.flux(ray.state))
+        }
+    };
+    Ok(Outcome { profile: traced.profile, jumps: traced.jumps, anchor, error: traced.error })
+}

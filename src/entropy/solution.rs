@@ -1,0 +1,237 @@
+//! The one kind of solution that every route returns.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::{Jump, Route};
+use crate::numeric::{EPSILON, Ends, Piecewise};
+use crate::parallel::{filled, tabulated};
+use crate::problem::Data;
+use crate::{Grid, Problem};
+
+/// A jump of the solution: a shock, or a contact where the flux is straight.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shock {
+    position: f64,
+    left: f64,
+    right: f64,
+    speed: f64,
+}
+
+impl Shock {
+    /// Where it is. For periodic data, inside the domain.
+    pub fn position(&self) -> f64 {
+        self.position
+    }
+
+    /// The state on its left.
+    pub fn left(&self) -> f64 {
+        self.left
+    }
+
+    /// The state on its right.
+    pub fn right(&self) -> f64 {
+        self.right
+    }
+
+    /// Its Rankine–Hugoniot speed `(f(right) − f(left)) / (right − left)`.
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+}
+
+/// What a route finds.
+pub(super) struct Outcome {
+    pub profile: Piecewise,
+    pub jumps: Vec<Jump>,
+    /// A place, and the primitive there.
+    pub anchor: (f64, f64),
+    /// An estimate of the integral of the absolute error that the route adds to that of the data.
+    pub error: f64,
+}
+
+/// The entropy solution `u(t, ·)` at one time, on the whole line. It is cheap to clone.
+///
+/// ```
+/// use shockhull::prelude::*;
+///
+/// // A fan, u = x/t, between two constant states.
+/// let fan = Problem::new(Flux::burgers(), Initial::riemann(0.0, 1.0))?.solve(2.0)?;
+/// assert_eq!(fan.at(0.5), 0.25);
+/// assert_eq!(fan.averages(&Grid::new(0.0..4.0, 2)?), [0.5, 1.0]);
+/// assert!(fan.shocks().is_empty());
+/// # Ok::<(), shockhull::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solution(Arc<Inner>);
+
+struct Inner {
+    problem: Problem,
+    time: f64,
+    route: Route,
+    outcome: Outcome,
+    shocks: Vec<Shock>,
+    waves: OnceLock<(f64, f64)>,
+}
+
+/// The length over which errors are averaged: where the data or the solution varies.
+pub(super) fn error_extent(data: &Data, waves: (f64, f64)) -> f64 {
+    let (start, end) = data.function.active_interval(&data.knots);
+    let extent = (end - start).max(waves.1 - waves.0);
+    let domain = data.function.end() - data.function.start();
+    if extent > 1e-9 * domain { extent } else { domain }
+}
+
+impl Solution {
+    pub(super) fn new(problem: &Problem, time: f64, route: Route, outcome: Outcome) -> Self {
+        let (data, speeds) = (&problem.parts.data, &problem.parts.speeds);
+        let shock = |jump: &Jump| {
+            let [left, right] = [jump.left, jump.right].map(|state| state.clamp(data.range.0, data.range.1));
+            Shock { position: data.wrapped(jump.x), left, right, speed: speeds.chord(left, right) }
+        };
+        let mut shocks: Vec<_> = outcome.jumps.iter().map(shock).collect();
+        shocks.sort_by(|a, b| a.position.total_cmp(&b.position));
+        Self(Arc::new(Inner { problem: problem.clone(), time, route, outcome, shocks, waves: OnceLock::new() }))
+    }
+
+    pub(crate) fn profile(&self) -> &Piecewise {
+        &self.0.outcome.profile
+    }
+
+    fn data(&self) -> &Data {
+        &self.0.problem.parts.data
+    }
+
+    /// Rounding must not break the maximum principle: the flux may be undefined beyond the range.
+    fn bounded(&self, value: f64) -> f64 {
+        let (low, high) = self.data().range;
+        if value < low {
+            low
+        } else if value > high {
+            high
+        } else {
+            value
+        }
+    }
+
+    /// The problem that it solves.
+    pub fn problem(&self) -> Problem {
+        self.0.problem.clone()
+    }
+
+    /// Its time.
+    pub fn time(&self) -> f64 {
+        self.0.time
+    }
+
+    /// How it was found.
+    pub fn route(&self) -> Route {
+        self.0.route
+    }
+
+    /// The value at `x`. On a shock it is the state on the right.
+    pub fn at(&self, x: f64) -> f64 {
+        self.bounded(self.profile().at(x))
+    }
+
+    /// The values at many points, fastest when they are in order.
+    pub fn at_points(&self, points: &[f64]) -> Vec<f64> {
+        self.evaluated(points.len(), |index| points[index])
+    }
+
+    /// The values at the centres of a grid's cells.
+    pub fn values(&self, grid: &Grid) -> Vec<f64> {
+        self.evaluated(grid.cells(), |index| grid.centre(index))
+    }
+
+    fn evaluated(&self, count: usize, point: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        filled(count, |first, chunk| {
+            chunk.iter_mut().zip(first..).for_each(|(slot, index)| *slot = point(index));
+            self.profile().evaluate(chunk);
+            chunk.iter_mut().for_each(|value| *value = self.bounded(*value));
+        })
+    }
+
+    /// The exact mean over one cell.
+    pub fn average(&self, cell: Range<f64>) -> f64 {
+        let (start, end) = if cell.start > cell.end { (cell.end, cell.start) } else { (cell.start, cell.end) };
+        self.bounded(self.profile().mean(start, end))
+    }
+
+    /// The exact means over a grid's cells.
+    pub fn averages(&self, grid: &Grid) -> Vec<f64> {
+        tabulated(grid.cells(), |index| self.average(grid.edge(index)..grid.edge(index + 1)))
+    }
+
+    /// The primitive `w`, which solves `w_t + f(w_x) = 0`. At time zero it vanishes at the start of the domain.
+    pub fn primitive(&self, x: f64) -> f64 {
+        let (place, value) = self.0.outcome.anchor;
+        value + self.profile().integral(place, x)
+    }
+
+    /// The integral over a period; or over the domain, plus what waves have carried out of it.
+    ///
+    /// On the whole line that is `∫u dx` when the end states vanish, and it changes at the rate `f(left) − f(right)`.
+    pub fn mass(&self) -> f64 {
+        let (profile, (start, end)) = (self.profile(), self.data().domain());
+        let Ends::Constant(left, right) = profile.ends() else {
+            return profile.mean(profile.start(), profile.end()) * (end - start);
+        };
+        let excess = |a: f64, b: f64, level: f64| -> f64 {
+            let parts = profile.walk(a, b).map(|panel| (panel.start.max(a), panel.end.min(b), panel));
+            parts.map(|(from, to, panel)| (to - from) * (panel.mean(from, to) - level)).sum()
+        };
+        excess(profile.start(), start, left) + profile.integral(start, end) + excess(end, profile.end(), right)
+    }
+
+    /// The total variation, over the whole line or one period.
+    pub fn total_variation(&self) -> f64 {
+        self.profile().variation(self.data().noise_at(self.data().domain().0) + 8.0 * EPSILON * self.data().size())
+    }
+
+    /// Every jump, from left to right. At time zero these are the jumps of the data.
+    pub fn shocks(&self) -> Vec<Shock> {
+        self.0.shocks.clone()
+    }
+
+    /// Where the waves are: outside this the solution is within a thousandth of its range of its end states.
+    /// For periodic data, the domain.
+    pub fn waves(&self) -> Range<f64> {
+        let (start, end) = *self.0.waves.get_or_init(|| match self.profile().period() {
+            Some(_) => self.data().domain(),
+            None => self.profile().active_interval(&self.profile().knots()),
+        });
+        start..end
+    }
+
+    /// An estimate of the mean absolute error where the waves are, relative to the range of the data.
+    pub fn error_estimate(&self) -> f64 {
+        let (data, waves) = (self.data(), self.waves());
+        let spread = data.range.1 - data.range.0;
+        if spread <= 16.0 * EPSILON * data.size() {
+            return EPSILON;
+        }
+        let integral = self.0.outcome.error + data.error();
+        (integral / error_extent(data, (waves.start, waves.end)) + 2.0 * EPSILON * data.size()) / spread
+    }
+
+    /// Says so if the error may be above the problem's tolerance.
+    pub fn warning(&self) -> Option<String> {
+        let (estimate, tolerance) = (self.error_estimate(), self.0.problem.tolerance);
+        let cause = match self.route() {
+            Route::FrontTracking => "front tracking cannot be refined further",
+            _ => "double precision holds no more digits of this problem",
+        };
+        (estimate > tolerance)
+            .then(|| format!("the estimated error {estimate:.1e} is above the tolerance {tolerance:.1e}: {cause}"))
+    }
+}
+
+impl std::fmt::Display for Solution {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let count = self.0.shocks.len();
+        write!(out, "t = {}: {count} shock{}, ", self.time(), if count == 1 { "" } else { "s" })?;
+        write!(out, "by {}, estimated error {:.1e}", self.route(), self.error_estimate())?;
+        self.warning().map_or(Ok(()), |warning| write!(out, "\nwarning: {warning}"))
+    }
+}

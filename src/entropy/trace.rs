@@ -1,0 +1,119 @@
+//! Turns the winning characteristics into `u` as a function of `x`.
+
+use super::curve::Curve;
+use super::envelope::{Lead, Ray, winners};
+use crate::numeric::{EPSILON, Ends, LANES, NODES, Panels, Piecewise, Poly, interpolate_smooth, magnitude, place};
+use crate::problem::Data;
+use crate::{Error, Result};
+
+/// A place where a profile jumps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jump {
+    pub x: f64,
+    pub left: f64,
+    pub right: f64,
+}
+
+pub(crate) struct Trace {
+    pub profile: Piecewise,
+    pub jumps: Vec<Jump>,
+    /// The living characteristic nearest to the domain, and where it is.
+    pub nearest: (Ray, f64),
+    /// The integral of the absolute error that rounding in `X` may cause.
+    pub error: f64,
+}
+
+/// How far a frame has travelled, split into whole periods and the rest.
+pub(crate) fn travelled(speed: f64, time: f64, period: f64) -> (f64, f64) {
+    let distance = speed * time;
+    let rest = distance.rem_euclid(period);
+    (distance - rest, rest + speed.mul_add(time, -distance) % period)
+}
+
+pub(crate) fn trace(curve: &Curve, data: &Data, time: f64, lead: &Lead<'_>) -> Result<Trace> {
+    if !curve.arcs().all(|arc| time * (arc.speed.size() + curve.frame.abs()) < 1e290) {
+        return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
+    }
+    let winners = winners(curve, time, lead);
+    let (left, right) = (curve.arc(0).state.at(0.0), curve.arc(curve.len() - 1).state.at(0.0));
+    let (window, shift, ends) = match curve.divide.zip(data.function.period()) {
+        Some((divide, period)) => {
+            ((divide.foot, divide.foot + period), travelled(curve.frame, time, period).1, Ends::Periodic(period))
+        }
+        None => ((winners[0].end, winners[winners.len() - 1].start), 0.0, Ends::Constant(left, right)),
+    };
+    let mut panels = Panels::starting_at(window.0 + shift);
+    let mut jumps = Vec::new();
+    let mut note_jump = |x: f64, left: f64, right: f64, noise: f64| {
+        if (left - right).abs() > noise + 64.0 * EPSILON * data.size() {
+            jumps.push(Jump { x, left, right });
+        }
+    };
+    let (mut before, mut first_state, mut error) = (data.function.period().is_none().then_some(left), left, 0.0);
+    for winner in &winners {
+        let arc = curve.arc(winner.arc);
+        let (start, end) = (winner.start.max(window.0), winner.end.min(window.1));
+        let resolution = arc.resolution(time).max(4.0 * EPSILON * shift);
+        if end - start <= resolution && (before.is_some() || end < window.1) {
+            continue;
+        }
+        let (from, to) = (winner.point(&arc, time, start), winner.point(&arc, time, end));
+        let state = arc.state.restricted(from, to);
+        let (first, last) = (state.at(-1.0), state.at(1.0));
+        match before {
+            Some(before) => note_jump(panels.end(), before, first, data.noise_at(arc.feet.0)),
+            None => first_state = first,
+        }
+        push_inverse(&mut panels, end + shift, arc.reach(time).restricted(from, to), state, resolution);
+        error +=
+            (first - before.unwrap_or(first)).abs().max((last - first).abs()) * (resolution + 0.25 * time * arc.noise);
+        before = Some(last);
+    }
+    let last = before.unwrap_or(left);
+    panels.push(window.1 + shift, &Poly::constant(last));
+    note_jump(
+        panels.end(),
+        last,
+        if data.function.period().is_some() { first_state } else { right },
+        data.noise_at(data.domain().1),
+    );
+    let distance = |x: f64| (x - data.function.start()).abs();
+    let near =
+        winners[1..].iter().min_by(|a, b| distance(a.start).total_cmp(&distance(b.start))).unwrap_or(&winners[0]);
+    let nearest = (near.ray(&curve.arc(near.arc), time, near.start), near.start);
+    Ok(Trace { profile: panels.finish(ends), jumps, nearest, error })
+}
+
+/// Lays `state` as a function of `reach` from the last panel to `end`, halving until it is resolved.
+fn push_inverse(panels: &mut Panels, end: f64, mut reach: Poly, state: Poly, resolution: f64) {
+    if state.degree() == 0 || reach.degree() < 2 {
+        return panels.push(end, &state);
+    }
+    // Only the shape matters, and the offset would cost digits.
+    reach.set_constant(0.0);
+    let (start, first, last) = (panels.end(), reach.at(-1.0), reach.at(1.0));
+    let variation = state.size() - state.at(0.0).abs();
+    if (end - start).min(last - first) <= resolution || variation <= EPSILON * state.size() {
+        return panels.push_line(end, state.at(-1.0), state.at(1.0));
+    }
+    let slope = reach.derivative();
+    // With the slope this steady Newton's method needs no safeguard. Anything rougher would fail the fit anyway.
+    if slope.size() < 1.3 * slope.at(0.0) {
+        let (targets, mut points) = (NODES.map(|s| place(first, last, s)), NODES);
+        for _ in 0..8 {
+            let (values, slopes) = (reach.at_lanes(&points), slope.at_lanes(&points));
+            let steps: [f64; LANES] = std::array::from_fn(|k| (values[k] - targets[k]) / slopes[k]);
+            points = std::array::from_fn(|k| points[k] - steps[k]);
+            if magnitude(steps) < 1e-8 {
+                break;
+            }
+        }
+        if let Some(poly) = interpolate_smooth(&state.at_lanes(&points), state.size()) {
+            return panels.push(end, &poly);
+        }
+    }
+    let middle = start + (end - start) * (first / (first - last)).clamp(0.0, 1.0);
+    for (end, (from, to)) in [(middle.min(end), (-1.0, 0.0)), (end, (0.0, 1.0))] {
+        push_inverse(panels, end, reach.restricted(from, to), state.restricted(from, to), resolution);
+    }
+}

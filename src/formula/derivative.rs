@@ -1,0 +1,127 @@
+//! Symbolic differentiation. At a kink the result is one of the slopes that meet there, or between them.
+
+use std::f64::consts::FRAC_2_SQRT_PI;
+
+use super::operation::Binary::{self, Add, Chain, Divide, Multiply, Subtract};
+use super::operation::{Id, Node, Unary};
+use super::program::{Builder, Program};
+
+impl Program {
+    /// The derivative of every output with respect to one variable.
+    pub fn derivative(&self, variable: usize) -> Self {
+        let mut builder = Builder::resume(self);
+        let slopes = builder.differentiate(&self.nodes, variable);
+        builder.finish(&self.outputs.iter().map(|&id| slopes[id]).collect::<Vec<_>>())
+    }
+}
+
+impl Builder {
+    /// The node of the derivative of each of `nodes`, which are the first of this builder.
+    fn differentiate(&mut self, nodes: &[Node], variable: usize) -> Vec<Id> {
+        let zero = self.constant(0.0);
+        let mut slopes = Vec::with_capacity(nodes.len());
+        for (id, &node) in nodes.iter().enumerate() {
+            slopes.push(match node {
+                Node::Constant(_) => zero,
+                Node::Variable(index) => self.constant(f64::from(index == variable)),
+                Node::Unary(operation, a) => {
+                    let outer = self.outer_slope(operation, a, id);
+                    self.binary(Chain, outer, slopes[a])
+                }
+                Node::Binary(operation, a, b) => self.binary_slope(operation, [a, b], [slopes[a], slopes[b]], id),
+                Node::If(condition, a, b) => self.choice(condition, slopes[a], slopes[b]),
+            });
+        }
+        slopes
+    }
+
+    fn scaled(&mut self, factor: f64, a: Id) -> Id {
+        let factor = self.constant(factor);
+        self.binary(Multiply, factor, a)
+    }
+
+    /// `1 + sign·a²`.
+    fn one_and_square(&mut self, sign: Binary, a: Id) -> Id {
+        let (one, square) = (self.constant(1.0), self.unary(Unary::IntegerPower(2), a));
+        self.binary(sign, one, square)
+    }
+
+    /// The slope of `result = operation(a)` with respect to `a`.
+    fn outer_slope(&mut self, operation: Unary, a: Id, result: Id) -> Id {
+        use Unary::*;
+        let (factor, base, power) = match operation {
+            Negate => return self.constant(-1.0),
+            Floor | Ceil | Sign | IntegerPower(0) => return self.constant(0.0),
+            IntegerPower(n) => (f64::from(n), a, n - 1),
+            Abs => (1.0, self.unary(Sign, a), 1),
+            Sqrt => (0.5, result, -1),
+            Cbrt => (1.0 / 3.0, result, -2),
+            Exp => (1.0, result, 1),
+            Log => (1.0, a, -1),
+            Sin => (1.0, self.unary(Cos, a), 1),
+            Cos => (-1.0, self.unary(Sin, a), 1),
+            Tan => (1.0, self.one_and_square(Add, result), 1),
+            Asin | Acos => {
+                let square = self.one_and_square(Subtract, a);
+                (if operation == Asin { 1.0 } else { -1.0 }, self.unary(Sqrt, square), -1)
+            }
+            Atan => (1.0, self.one_and_square(Add, a), -1),
+            Sinh => (1.0, self.unary(Cosh, a), 1),
+            Cosh => (1.0, self.unary(Sinh, a), 1),
+            Tanh => (1.0, self.unary(Cosh, a), -2),
+            Erf => {
+                let square = self.unary(IntegerPower(2), a);
+                let exponent = self.unary(Negate, square);
+                (FRAC_2_SQRT_PI, self.unary(Exp, exponent), 1)
+            }
+        };
+        let raised = self.unary(IntegerPower(power), base);
+        self.scaled(factor, raised)
+    }
+
+    fn binary_slope(&mut self, operation: Binary, [a, b]: [Id; 2], [da, db]: [Id; 2], result: Id) -> Id {
+        let (by_a, by_b) = match operation {
+            Add | Subtract => return self.binary(operation, da, db),
+            Multiply | Chain => (b, a),
+            Divide => {
+                let carried = self.binary(Chain, result, db);
+                let numerator = self.binary(Subtract, da, carried);
+                return if self.value(numerator) == Some(0.0) { numerator } else { self.binary(Divide, numerator, b) };
+            }
+            Binary::Power => {
+                let one = self.constant(1.0);
+                let lower = self.binary(Subtract, b, one);
+                let (lowered, log) = (self.binary(Binary::Power, a, lower), self.unary(Unary::Log, a));
+                (self.binary(Multiply, b, lowered), self.binary(Chain, log, result))
+            }
+            Binary::Min | Binary::Max => {
+                let less = self.binary(Binary::Less, a, b);
+                return if operation == Binary::Min { self.choice(less, da, db) } else { self.choice(less, db, da) };
+            }
+            Binary::Less | Binary::LessOrEqual | Binary::Equal | Binary::And | Binary::Or => return self.constant(0.0),
+        };
+        let (first, second) = (self.binary(Chain, by_a, da), self.binary(Chain, by_b, db));
+        self.binary(Add, first, second)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::operation::FUNCTIONS;
+    use super::*;
+    use crate::numeric::call;
+
+    #[test]
+    fn every_rule_matches_a_difference_quotient() {
+        let functions = FUNCTIONS.iter().map(|(name, _)| format!("{name}(0.9*x^2+0.1)"));
+        let others = ["x^x", "2^x/(1+x^3)", "min(x,1-x)*max(x,0.2)", "if(x<0.5,-x^-2,x)", "x^2.5", "x^0"];
+        for text in functions.chain(others.map(String::from)) {
+            let program = Program::parse(&text, &["x"]).unwrap();
+            let (slope, value) = (program.derivative(0).batch(), program.batch());
+            for x in [0.3, 0.7] {
+                let quotient = (call(&value, x + 1e-6) - call(&value, x - 1e-6)) / 2e-6;
+                assert!((call(&slope, x) - quotient).abs() < 1e-7, "{text} at {x}");
+            }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Formulas: read once, differentiated symbolically, and evaluated in batches.
+
+mod derivative;
+mod interval;
+mod operation;
+mod parser;
+mod program;
+mod tokens;
+
+use crate::Result;
+use crate::error::require;
+pub(crate) use program::Program;
+
+/// The value of a formula without variables, such as `1.5/pi^2`.
+///
+/// ```
+/// assert_eq!(shockhull::number("-2^2 + 1/2")?, -3.5);
+/// # Ok::<(), shockhull::Error>(())
+/// ```
+pub fn number(formula: &str) -> Result<f64> {
+    let mut value = [0.0];
+    Program::parse(formula, &[])?.run(&[], &mut [&mut value]);
+    require!(value[0].is_finite(), "{formula} is not a finite number");
+    Ok(value[0])
+}

@@ -1,0 +1,29 @@
+//! Running sums whose differences keep their digits.
+
+/// A sum with the part that rounding dropped from it: about 32 digits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Compensated {
+    high: f64,
+    low: f64,
+}
+
+impl Compensated {
+    pub fn plus(self, term: f64) -> Self {
+        let high = self.high + term;
+        let taken = high - self.high;
+        let dropped = (self.high - (high - taken)) + (term - taken);
+        Self { high, low: self.low + dropped }
+    }
+
+    pub fn minus(self, other: Self) -> f64 {
+        (self.high - other.high) + (self.low - other.low)
+    }
+
+    pub fn value(self) -> f64 {
+        self.high + self.low
+    }
+
+    pub fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+        terms.into_iter().fold(Self::default(), Self::plus).value()
+    }
+}

@@ -1,0 +1,288 @@
+//! Turns a function that can only be called into a piecewise polynomial.
+//!
+//! Panels are laid from left to right, halved while they fail and widened when they pass. Jumps are
+//! located to the last bit. Panels shrink towards a kink until it is below round-off, and the
+//! slivers join their neighbours.
+
+use super::chebyshev::Series;
+use super::{Batch, EPSILON, Ends, LANES, Lanes, NODES, Panel, Panels, Piecewise, Poly};
+use super::{bounds, call, magnitude, place};
+use crate::{Error, Result};
+
+const MOST_PANELS: usize = 200_000;
+/// Roughness up to this share of the values may be rounding in the function, as with `f32`.
+const MOST_NOISE: f64 = 1e-5;
+
+/// A fitted function, with a bound on the error of each panel.
+#[derive(Clone, Debug)]
+pub(crate) struct Fit {
+    pub function: Piecewise,
+    pub errors: Vec<f64>,
+    /// Where the function was found to jump.
+    pub jumps: Vec<f64>,
+}
+
+/// What to fit, and what to call it in errors.
+pub(crate) struct Fitter<'a> {
+    pub function: &'a Batch<'a>,
+    pub what: &'static str,
+    pub variable: &'static str,
+    /// How many evenly spaced values the fit must agree with, so that no narrow feature is missed.
+    pub scan: usize,
+    /// More places that it must agree with.
+    pub probes: &'a [f64],
+    /// Whether the function may tend to infinity, as a wave speed may.
+    pub unbounded: bool,
+}
+
+/// The stretch between two jumps: its edge, and the points just inside it where it can be sampled.
+#[derive(Clone, Copy)]
+struct Stretch {
+    first: f64,
+    last: f64,
+    end: f64,
+    /// Where sampling resumes after it.
+    resume: f64,
+}
+
+struct March<'a> {
+    fitter: &'a Fitter<'a>,
+    span: f64,
+    scale: f64,
+    checks: Vec<f64>,
+    expected: Vec<f64>,
+    laid: Vec<(Panel, f64)>,
+}
+
+impl Fitter<'_> {
+    pub fn fit(&self, start: f64, end: f64) -> Result<Fit> {
+        let mut ends = [0.0; 2];
+        self.sample(&[start, end], &mut ends)?;
+        let span = end - start;
+        let step = span / self.scan as f64;
+        let mut checks: Vec<f64> = (0..self.scan).map(|i| start + (i as f64 + 0.5) * step).collect();
+        let mut expected = vec![0.0; checks.len()];
+        self.sample(&checks, &mut expected)?;
+        let scale = magnitude(expected.iter().copied());
+        if !self.probes.is_empty() {
+            checks.extend(self.probes);
+            checks.sort_by(f64::total_cmp);
+            expected.resize(checks.len(), 0.0);
+            self.sample(&checks, &mut expected)?;
+        }
+        let mut march = March { fitter: self, span, scale, checks, expected, laid: Vec::new() };
+        let jumps = march.cover(start, end)?;
+        let mut panels = Panels::starting_at(start);
+        march.laid.iter().for_each(|(panel, _)| panels.push(panel.end, &panel.poly));
+        let function = panels.finish(Ends::Constant(ends[0], ends[1]));
+        if !self.unbounded {
+            self.refuse_poles(&function)?;
+        }
+        Ok(Fit { function, errors: march.laid.iter().map(|laid| laid.1).collect(), jumps })
+    }
+
+    fn not_finite(&self, at: f64) -> Error {
+        Error::NotFinite { what: self.what, variable: self.variable, at }
+    }
+
+    fn sample(&self, points: &[f64], values: &mut [f64]) -> Result<()> {
+        (self.function)(points, values);
+        // The margin leaves room for sums and products of the values.
+        match values.iter().position(|value| value.is_nan() || value.abs() > 1e250) {
+            Some(index) => Err(self.not_finite(points[index])),
+            None => Ok(()),
+        }
+    }
+
+    /// A pole between two floating-point numbers, as of `tan`, shows as growth down to the last bit.
+    fn refuse_poles(&self, fitted: &Piecewise) -> Result<()> {
+        let resolution = |x: f64| (EPSILON * x.abs()).max(1e-42 * (fitted.end() - fitted.start()));
+        let size = |x: f64| call(self.function, x.clamp(fitted.start(), fitted.end())).abs();
+        let slivers = fitted.edges().windows(2).filter(|pair| pair[1] - pair[0] < 1e3 * resolution(pair[0]));
+        for x in slivers.map(|pair| pair[0]) {
+            for side in [-resolution(x), resolution(x)] {
+                let sizes = [1e3, 1e5, 1e7, 1e9].map(|distance| size(x + distance * side));
+                if sizes.windows(2).all(|pair| pair[0] > 1.01 * pair[1])
+                    && sizes[0] - sizes[1] > 0.5 * (sizes[2] - sizes[3])
+                {
+                    return Err(self.not_finite(x));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl March<'_> {
+    /// Lays panels over the interval, and returns the jumps that it met.
+    fn cover(&mut self, start: f64, end: f64) -> Result<Vec<f64>> {
+        let whole = Stretch { first: start, last: end, end, resume: end };
+        let (mut stretch, mut x, mut width) = (whole, start, self.span);
+        let (mut jumps, mut joinable) = (Vec::new(), false);
+        while x < end {
+            let next = if stretch.end - x < 1.3 * width { stretch.end } else { (x + width).max(x.next_up()) };
+            let (points, values) = self.sample(x, next, &stretch)?;
+            let (panel, error) = match self.resolve(x, next, &points, &values, &stretch)? {
+                Some(found) if self.agrees_with_checks(&found, &stretch) => found,
+                _ => {
+                    let jump = self.find_jump(&points, &values)?;
+                    if let Some((before, after)) = jump {
+                        // Of the two neighbouring numbers, the rounder one is the one that was written.
+                        let roundness = |x: f64| x.abs().to_bits().trailing_zeros();
+                        let edge = if roundness(before) > roundness(after) { before } else { after };
+                        jumps.push(edge);
+                        if edge - x <= self.finest(x) / 16.0 {
+                            stretch.first = after;
+                        } else {
+                            let edge = if stretch.end - edge <= self.finest(edge) / 16.0 { stretch.end } else { edge };
+                            stretch = Stretch { last: before, end: edge, resume: after, ..stretch };
+                        }
+                        continue;
+                    } else if next - x > self.finest(x) {
+                        width = 0.5 * (next - x);
+                        continue;
+                    }
+                    self.sliver(x, next, &values)
+                }
+            };
+            let easy = panel.poly.degree() < 12;
+            width = panel.width() * if easy { 2.0 } else { 1.2 };
+            if !(joinable && panel.poly.degree() < 8 && self.join_last(&panel, &values, &stretch)?) {
+                self.laid.push((panel, error));
+            }
+            (x, joinable) = (next, next != stretch.end);
+            if !joinable {
+                (stretch, width) = (Stretch { first: stretch.resume, ..whole }, width.max(self.span / 64.0));
+            }
+            if self.laid.len().max(jumps.len()) > MOST_PANELS {
+                let Fitter { what, variable, .. } = self.fitter;
+                return Err(Error::Limit(format!(
+                    "{what} varies too fast to resolve near {variable} = {x}: it needs over {MOST_PANELS} pieces"
+                )));
+            }
+        }
+        Ok(jumps)
+    }
+
+    /// The narrowest panel worth splitting.
+    fn finest(&self, x: f64) -> f64 {
+        (64.0 * EPSILON * x.abs()).max(1e-40 * self.span)
+    }
+
+    fn sample(&self, start: f64, end: f64, stretch: &Stretch) -> Result<(Lanes, Lanes)> {
+        let points = NODES.map(|s| place(start, end, s).min(stretch.last).max(stretch.first));
+        let mut values = [0.0; LANES];
+        self.fitter.sample(&points, &mut values)?;
+        Ok((points, values))
+    }
+
+    /// The panel and its error, if the values show that it is resolved as far as rounding allows.
+    fn resolve(
+        &self,
+        start: f64,
+        end: f64,
+        points: &Lanes,
+        values: &Lanes,
+        stretch: &Stretch,
+    ) -> Result<Option<(Panel, f64)>> {
+        let series = Series::through(values);
+        let (tail, size) = (series.tail(), magnitude(*values));
+        // The middle of three slopes ignores a jump, which must not pass for rounding of x.
+        let mut slopes =
+            [0, 5, 10].map(|k| ((values[k + 5] - values[k]) / (points[k + 5] - points[k])).abs().min(f64::MAX));
+        slopes.sort_unstable_by(f64::total_cmp);
+        let from_x = (EPSILON * magnitude([start, end]) * slopes[1]).min(size);
+        let mut noise = 3.0 * EPSILON * size + from_x + 1e-290;
+        if tail > noise {
+            // Tails keep their relative accuracy while that is cheap: slow waves live there.
+            let (low, high) = bounds(*values);
+            let no_tail = low * high < 0.0 || size <= 16.0 * low.abs().min(high.abs());
+            let settled = no_tail || size <= 1e-32 * self.scale || end - start < self.span / 16384.0;
+            let negligible = settled && tail <= 3.0 * EPSILON * self.scale;
+            let rough = || tail <= MOST_NOISE * size && series.has_levelled_off();
+            if !(negligible || rough() && tail <= 3.0 * self.roughness(start, end, stretch)?) {
+                return Ok(None);
+            }
+            noise = 4.0 * tail;
+        }
+        let poly = series.trimmed(0.3 * noise + 1.5 * tail, size.max(1e-290));
+        Ok(poly.map(|poly| (Panel { start, end, poly }, noise)))
+    }
+
+    /// The function's own rounding noise, seen on two panels so narrow that nothing else is left.
+    fn roughness(&self, start: f64, end: f64, stretch: &Stretch) -> Result<f64> {
+        let mut least = f64::INFINITY;
+        for s in [-0.41, 0.37] {
+            let (_, values) = self.sample(place(start, end, s), place(start, end, s + 0.004), stretch)?;
+            least = least.min(Series::through(&values).tail());
+        }
+        Ok(least)
+    }
+
+    fn agrees_with_checks(&self, (panel, noise): &(Panel, f64), stretch: &Stretch) -> bool {
+        let from = self.checks.partition_point(|&x| x < panel.start.max(stretch.first));
+        let to = self.checks.partition_point(|&x| x <= panel.end.min(stretch.last)).max(from);
+        let allowed = 32.0 * noise + 1e-32 * self.scale;
+        let mut chunks = self.checks[from..to].chunks(LANES).zip(self.expected[from..to].chunks(LANES));
+        chunks.all(|(points, expected)| {
+            let mut places = [0.0; LANES];
+            places.iter_mut().zip(points).for_each(|(s, &x)| *s = panel.local(x));
+            let fitted = panel.poly.at_lanes(&places);
+            expected.iter().zip(fitted).fold(true, |all, (a, b)| all & ((a - b).abs() <= allowed))
+        })
+    }
+
+    /// Two neighbouring numbers with a jump between them, if the largest step of `values` hides one.
+    fn find_jump(&self, points: &Lanes, values: &Lanes) -> Result<Option<(f64, f64)>> {
+        let step = |k: usize| (values[k + 1] - values[k]).abs();
+        let k = (0..LANES - 1).max_by(|&a, &b| step(a).total_cmp(&step(b))).unwrap_or(0);
+        if step(k) <= 0.3 * (0..LANES - 1).map(step).sum::<f64>() {
+            return Ok(None);
+        }
+        // Halving in the order of the bits reaches neighbours in 64 steps, even around zero.
+        let flip = |bits: i64| if bits < 0 { i64::MIN - bits } else { bits };
+        let (rank, number) = (|x: f64| flip(x.to_bits() as i64), |rank: i64| f64::from_bits(flip(rank) as u64));
+        let (mut low, mut high) = ((rank(points[k]), values[k]), (rank(points[k + 1]), values[k + 1]));
+        while high.0.abs_diff(low.0) > 1 {
+            let middle = low.0.midpoint(high.0);
+            let mut value = [0.0];
+            self.fitter.sample(&[number(middle)], &mut value)?;
+            if (value[0] - low.1).abs() > (high.1 - value[0]).abs() {
+                high = (middle, value[0])
+            } else {
+                low = (middle, value[0])
+            }
+            if (high.1 - low.1).abs() < 0.4 * step(k) {
+                return Ok(None);
+            }
+        }
+        Ok(Some((number(low.0), number(high.0))))
+    }
+
+    /// A panel too narrow to split, around a point where the function is singular.
+    fn sliver(&self, start: f64, end: f64, values: &Lanes) -> (Panel, f64) {
+        let line = Poly::line(values[0], values[LANES - 1]);
+        let poly = if self.fitter.unbounded { Poly::constant(values[LANES / 2]) } else { line };
+        let (low, high) = bounds(*values);
+        (Panel { start, end, poly }, (high - low).min(poly.size()))
+    }
+
+    /// Extends the last panel over `next`, if one polynomial serves both.
+    fn join_last(&mut self, next: &Panel, next_values: &Lanes, stretch: &Stretch) -> Result<bool> {
+        let Some(&(last, _)) = self.laid.last() else { return Ok(false) };
+        let (points, values) = self.sample(last.start, next.end, stretch)?;
+        let Some((joined, noise)) = self.resolve(last.start, next.end, &points, &values, stretch)? else {
+            return Ok(false);
+        };
+        let matches = |part: &Panel, expected: &Lanes| {
+            let fitted = joined.poly.at_lanes(&NODES.map(|s| joined.local(part.place(s))));
+            fitted.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 4.0 * noise)
+        };
+        let joins = matches(&last, &last.poly.at_lanes(&NODES)) && matches(next, next_values);
+        if joins {
+            self.laid.pop();
+            self.laid.push((joined, noise));
+        }
+        Ok(joins)
+    }
+}

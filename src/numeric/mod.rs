@@ -1,0 +1,49 @@
+//! Functions of one variable as piecewise polynomials that are right to round-off.
+//!
+//! Data, wave speeds and solutions all take this one form, so each has exact averages,
+//! extrema and level crossings however it was given.
+
+mod chebyshev;
+mod compensated;
+mod fit;
+mod piecewise;
+mod poly;
+mod root;
+mod shape;
+
+pub(crate) use chebyshev::{NODES, interpolate_smooth};
+pub(crate) use compensated::Compensated;
+pub(crate) use fit::{Fit, Fitter};
+pub(crate) use piecewise::{Ends, Panel, Panels, Piecewise};
+pub(crate) use poly::{LANES, Lanes, Poly, PolyList};
+pub(crate) use root::rising_root;
+pub(crate) use shape::{Knot, turning_points};
+
+pub(crate) const EPSILON: f64 = f64::EPSILON;
+
+/// A function that fills its second argument with its values at the first.
+pub(crate) type Batch<'a> = dyn Fn(&[f64], &mut [f64]) + Send + Sync + 'a;
+
+/// The value of a batch function at one point.
+pub(crate) fn call(function: &Batch<'_>, x: f64) -> f64 {
+    let mut value = [0.0];
+    function(&[x], &mut value);
+    value[0]
+}
+
+/// The point at `s` of the interval that `[-1, 1]` is mapped to, exact at both ends.
+pub(crate) fn place(start: f64, end: f64, s: f64) -> f64 {
+    let half = 0.5 * (end - start);
+    if s < 0.0 { start + half * (1.0 + s) } else { end - half * (1.0 - s) }
+}
+
+/// The least and the greatest of some numbers.
+pub(crate) fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let nothing = (f64::INFINITY, f64::NEG_INFINITY);
+    values.into_iter().fold(nothing, |(low, high), v| (low.min(v), high.max(v)))
+}
+
+/// The greatest absolute value of some numbers, or zero.
+pub(crate) fn magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
+}

@@ -1,0 +1,126 @@
+//! Data resolved to round-off, with its extrema.
+
+use super::{Function, Initial, check_interval};
+use crate::Result;
+use crate::numeric::{EPSILON, Ends, Fit, Knot, Piecewise, bounds, magnitude, turning_points};
+
+const SCAN: usize = 2048;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Trend {
+    Rising,
+    Falling,
+    Mixed,
+}
+
+pub(crate) struct Data {
+    pub function: Piecewise,
+    pub knots: Vec<Knot>,
+    /// The first knot, the extrema and the last knot, as indices of `knots`.
+    pub turns: Vec<usize>,
+    pub range: (f64, f64),
+    errors: Vec<f64>,
+}
+
+impl Data {
+    /// Resolves data that errors call `what`.
+    pub fn new(initial: &Initial, what: &'static str) -> Result<Self> {
+        initial.function.check(what)?;
+        check_interval("domain", initial.domain)?;
+        Self::of(&initial.function, [what, "x"], initial.domain, initial.periodic)
+    }
+
+    pub fn of(source: &Function, names: [&'static str; 2], domain: (f64, f64), periodic: bool) -> Result<Self> {
+        let Fit { mut function, errors, .. } = source.fit(names, domain, SCAN)?;
+        if periodic {
+            function = function.with_ends(Ends::Periodic(domain.1 - domain.0));
+        }
+        let knots = function.knots();
+        let range = bounds(knots.iter().map(|knot| knot.value));
+        let mut data = Self { function, knots, turns: Vec::new(), range, errors };
+        data.turns = turning_points(&data.knots, |knot| data.noise(knot));
+        let (low, high) = (data.attained(source, range.0, 1.0), data.attained(source, range.1, -1.0));
+        data.range = (low.min(high), high);
+        data.knots.iter_mut().for_each(|knot| knot.value = knot.value.max(low).min(high));
+        Ok(data)
+    }
+
+    /// An extreme value as the data itself gives it. The fit may overshoot by a rounding error,
+    /// into states where the flux is undefined.
+    fn attained(&self, source: &Function, extreme: f64, inwards: f64) -> f64 {
+        let (start, end) = (self.function.start(), self.function.end());
+        let near = self.knots.iter().filter(|knot| (knot.value - extreme).abs() <= self.noise(knot)).take(64);
+        let candidates = near.flat_map(|knot| {
+            let values = [knot.x.next_down(), knot.x, knot.x.next_up()].map(|x| source.at(x.clamp(start, end)));
+            values.into_iter().filter(move |value| (value - extreme).abs() <= 8.0 * self.noise(knot))
+        });
+        candidates.reduce(|a, b| if inwards * a < inwards * b { a } else { b }).unwrap_or(extreme)
+    }
+
+    /// The largest absolute value.
+    pub fn size(&self) -> f64 {
+        magnitude([self.range.0, self.range.1])
+    }
+
+    /// Differences up to this, near a knot, may be artefacts of the fit.
+    pub fn noise(&self, knot: &Knot) -> f64 {
+        4.0 * self.errors[knot.panel] + 2.0 * EPSILON * self.size()
+    }
+
+    /// The largest step that the fit alone may make near `x`.
+    pub fn noise_at(&self, x: f64) -> f64 {
+        let panel = self.function.locate(self.wrapped(x));
+        8.0 * magnitude(self.errors[panel.saturating_sub(1)..self.errors.len().min(panel + 2)].iter().copied())
+    }
+
+    /// The same place in the domain, if the data is periodic.
+    pub fn wrapped(&self, x: f64) -> f64 {
+        let (start, end) = self.domain();
+        match self.function.period() {
+            Some(period) if !(start..end).contains(&x) => {
+                Some(start + (x - start).rem_euclid(period)).filter(|&x| x < end).unwrap_or(start)
+            }
+            _ => x,
+        }
+    }
+
+    /// The states of its extrema, plateaus and jumps.
+    pub fn corners(&self) -> Vec<f64> {
+        let special = |pair: &&[Knot]| {
+            (pair[0].x == pair[1].x) != ((pair[0].value - pair[1].value).abs() <= 2.0 * self.noise(&pair[1]))
+        };
+        let sides = self.knots.windows(2).filter(special).flatten();
+        sides.chain(self.turns.iter().map(|&turn| &self.knots[turn])).map(|knot| knot.value).collect()
+    }
+
+    /// A bound on the integral of the absolute error of the fit.
+    pub fn error(&self) -> f64 {
+        self.function.edges().windows(2).zip(&self.errors).map(|(pair, error)| (pair[1] - pair[0]) * error).sum()
+    }
+
+    pub fn trend(&self) -> Trend {
+        match self.turns[..] {
+            [first, last] if self.knots[first].value <= self.knots[last].value => Trend::Rising,
+            [_, _] => Trend::Falling,
+            _ => Trend::Mixed,
+        }
+    }
+
+    pub fn variation(&self) -> f64 {
+        self.turns.windows(2).map(|pair| (self.knots[pair[1]].value - self.knots[pair[0]].value).abs()).sum()
+    }
+
+    pub fn domain(&self) -> (f64, f64) {
+        (self.function.start(), self.function.end())
+    }
+
+    /// The mean over the domain.
+    pub fn mean(&self) -> f64 {
+        self.function.mean(self.function.start(), self.function.end()).clamp(self.range.0, self.range.1)
+    }
+
+    /// The integral from the start of the domain.
+    pub fn primitive(&self, x: f64) -> f64 {
+        self.function.integral(self.function.start(), x)
+    }
+}

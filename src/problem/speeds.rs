@@ -1,0 +1,196 @@
+//! The wave speed `f′` over the range of the data, and where it rises and falls.
+
+use super::{Flux, Function};
+use crate::numeric::{EPSILON, Ends, Fit, Fitter, Panels, Piecewise, Poly, bounds, call, magnitude, turning_points};
+use crate::{Error, Result};
+
+const SCAN: usize = 256;
+const NAMES: [&str; 2] = ["the flux", "u"];
+
+pub(crate) struct Speeds {
+    flux: Function,
+    /// `f′`, which jumps at a kink of `f`. An infinite speed is cut off within round-off of its state.
+    pub slope: Piecewise,
+    errors: Vec<f64>,
+    /// The states where `f` changes between convex and concave.
+    pub inflections: Vec<f64>,
+    /// Whether `f` is convex, rather than concave, up to the first of them.
+    pub starts_convex: bool,
+    pub range: (f64, f64),
+    /// The error in a value of `f`, where `slope` is too coarse to integrate back to it.
+    chord_check: Option<f64>,
+}
+
+impl Speeds {
+    pub fn new(flux: &Flux, range: (f64, f64)) -> Result<Self> {
+        flux.check_states(range)?;
+        let flux = flux.function.clone();
+        let (fitted, value_error) =
+            if range.0 == range.1 { at_one_state(&flux, range.0)? } else { over(&flux, range)? };
+        let (first, last) = (fitted.function.panel(0), fitted.function.panel(fitted.function.len() - 1));
+        let slope = fitted.function.with_ends(Ends::Constant(first.poly.at(-1.0), last.poly.at(1.0)));
+        let (knots, errors) = (slope.knots(), fitted.errors);
+        let turns = turning_points(&knots, |knot| 4.0 * errors[knot.panel]);
+        let inflections = turns[1..turns.len() - 1].iter().map(|&turn| knots[turn].x).collect();
+        let starts_convex = knots[turns[0]].value <= knots[turns[1]].value;
+        let mut speeds = Self { flux, slope, errors, inflections, starts_convex, range, chord_check: None };
+        let drift = speeds.slope.integral(range.0, range.1) - (speeds.flux(range.1) - speeds.flux(range.0));
+        let coarse = drift.abs().max(1e-3 * speeds.error() * (range.1 - range.0)) > 16.0 * value_error;
+        speeds.chord_check = coarse.then_some(8.0 * value_error);
+        Ok(speeds)
+    }
+
+    pub fn flux(&self, u: f64) -> f64 {
+        self.flux.at(u.clamp(self.range.0, self.range.1))
+    }
+
+    pub fn at(&self, u: f64) -> f64 {
+        self.slope.at(u)
+    }
+
+    /// The Rankine–Hugoniot speed between two states, accurate however close they are.
+    pub fn chord(&self, a: f64, b: f64) -> f64 {
+        let mean = self.slope.mean(a.min(b), a.max(b));
+        match self.chord_check {
+            Some(error) if a != b => {
+                let rise = self.flux(b) - self.flux(a);
+                if (rise - mean * (b - a)).abs() > error { rise / (b - a) } else { mean }
+            }
+            _ => mean,
+        }
+    }
+
+    /// A bound on the error of one panel of `slope`.
+    pub fn noise(&self, panel: usize) -> f64 {
+        self.errors[panel]
+    }
+
+    /// A bound on the mean error of `slope` over the range.
+    pub fn error(&self) -> f64 {
+        let weighted = self.slope.edges().windows(2).zip(&self.errors).map(|(pair, error)| (pair[1] - pair[0]) * error);
+        weighted.sum::<f64>() / (self.slope.end() - self.slope.start())
+    }
+
+    /// The states at which the speed jumps.
+    pub fn kinks(&self) -> impl Iterator<Item = f64> + '_ {
+        (1..self.slope.len()).filter_map(|index| {
+            let (before, after) = (self.slope.panel(index - 1), self.slope.panel(index));
+            let jump = (after.poly.at(-1.0) - before.poly.at(1.0)).abs();
+            (jump > 8.0 * (self.errors[index - 1] + self.errors[index])).then_some(after.start)
+        })
+    }
+}
+
+/// Constant data has no waves, but its characteristics can still be drawn.
+fn at_one_state(flux: &Function, state: f64) -> Result<(Fit, f64)> {
+    if !flux.at(state).is_finite() {
+        return Err(Error::NotFinite { what: NAMES[0], variable: NAMES[1], at: state });
+    }
+    let step = 1e-5 * if state == 0.0 { 1.0 } else { state.abs() };
+    let speed = match flux {
+        Function::Formula(program) => call(&program.derivative(0).batch(), state),
+        _ => (flux.at(state + step) - flux.at(state - step)) / (2.0 * step),
+    };
+    let function = Piecewise::constant(if speed.is_finite() { speed } else { 0.0 }, state, state + step.max(1e-300));
+    Ok((Fit { function, errors: vec![0.0], jumps: Vec::new() }, f64::INFINITY))
+}
+
+/// The speed over a range, and the error in values of the flux there.
+fn over(flux: &Function, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
+    let values = flux.fit(NAMES, (low, high), SCAN)?;
+    let size = magnitude(values.function.panels().map(|panel| panel.poly.size()));
+    let weighted = values.function.panels().zip(&values.errors).map(|(panel, error)| panel.width() * error);
+    let value_error = weighted.sum::<f64>() / (high - low) + EPSILON * size;
+    for &state in &values.jumps {
+        let step = |reach: f64| (flux.at((state + reach).min(high)) - flux.at((state - reach).max(low))).abs();
+        // Values that are only rounded step again and again; a real jump stands alone.
+        let reach = (2.0 * EPSILON * state.abs()).max(1e-300);
+        if step(reach) > 1e-12 * size + 64.0 * value_error && step(reach) > 0.9 * step(1e3 * reach) {
+            return Err(Error::Invalid(format!(
+                "the flux jumps by {:.3e} at u = {state}, but it must be continuous",
+                step(reach)
+            )));
+        }
+    }
+    let fitted = match flux {
+        Function::Formula(program) => {
+            let derivative = program.derivative(0);
+            let probes = &derivative.probes(low, high);
+            let derivative = derivative.batch();
+            let function = |states: &[f64], speeds: &mut [f64]| {
+                derivative(states, speeds);
+                // A speed may be infinite, or 0/0, at a single state. The one just beside it stands in.
+                for (speed, &u) in
+                    speeds.iter_mut().zip(states).filter(|(speed, _)| speed.is_nan() || speed.abs() > 1e200)
+                {
+                    let nudge = (2.0 * EPSILON * u.abs()).max(1e-42 * (high - low));
+                    *speed = call(&derivative, if u + nudge <= high { u + nudge } else { u - nudge });
+                }
+            };
+            Fitter {
+                function: &function,
+                what: "the slope of the flux",
+                variable: "u",
+                scan: SCAN,
+                probes,
+                unbounded: true,
+            }
+            .fit(low, high)?
+        }
+        Function::Closure(..) => differentiate(&widened(flux, (low, high)).unwrap_or(values), (low, high)),
+        _ => differentiate(&values, (low, high)),
+    };
+    Ok((fitted, value_error))
+}
+
+/// A fit on a wider range, if values on this one share so many digits that their differences have few left.
+fn widened(flux: &Function, (low, high): (f64, f64)) -> Option<Fit> {
+    let mut range = (low, high);
+    for _ in 0..16 {
+        let width = range.1 - range.0;
+        let (least, most) = bounds([0.0, 0.3, 0.7, 1.0].map(|share| flux.at(range.0 + share * width)));
+        if width >= 0.01 * magnitude([low, high]) && most - least >= 0.01 * magnitude([least, most]) {
+            break;
+        }
+        let defined = |wider: f64, otherwise: f64| if flux.at(wider).is_finite() { wider } else { otherwise };
+        range = (defined(range.0 - 2.0 * width, range.0), defined(range.1 + 2.0 * width, range.1));
+    }
+    (range != (low, high)).then(|| flux.fit(NAMES, range, SCAN).ok()).flatten()
+}
+
+/// The derivative of a fitted flux, cut to a range.
+fn differentiate(fit: &Fit, (low, high): (f64, f64)) -> Fit {
+    let span = fit.function.end() - fit.function.start();
+    let inside = fit.function.panels().zip(&fit.errors).filter(|(panel, _)| panel.end > low && panel.start < high);
+    let mut pieces: Vec<_> = inside
+        .map(|(mut panel, noise)| {
+            let per_step = 2.0 * noise / panel.width();
+            let error = per_step * panel.poly.degree().max(1).pow(2) as f64;
+            panel.poly = panel.slope();
+            // On a sliver beside a kink or an infinite speed, only the chord means anything.
+            let sliver = panel.width() < 1e-6 * span && error > 1e-6 * panel.poly.size();
+            if sliver {
+                panel.poly = Poly::constant(panel.poly.mean(-1.0, 1.0));
+            }
+            (panel.part(panel.start.max(low), panel.end.min(high)), if sliver { per_step } else { error }, sliver)
+        })
+        .collect();
+    // A chord that rounding threw outside the speeds on either side would invent waves.
+    let mut index = 0;
+    while index < pieces.len() {
+        let end = index + pieces[index..].iter().take_while(|piece| piece.2).count();
+        let before = index.checked_sub(1).map(|before| pieces[before].0.poly.at(1.0));
+        let (least, most) = bounds(before.into_iter().chain(pieces.get(end).map(|after| after.0.poly.at(-1.0))));
+        for (panel, error, _) in &mut pieces[index..end] {
+            let chord = panel.poly.at(0.0);
+            if least <= most && (chord - chord.clamp(least, most)).abs() <= 8.0 * *error {
+                panel.poly = Poly::constant(chord.clamp(least, most));
+            }
+        }
+        index = end + 1;
+    }
+    let mut panels = Panels::starting_at(low);
+    pieces.iter().for_each(|piece| panels.push(piece.0.end, &piece.0.poly));
+    let errors = pieces.iter().map(|piece| piece.1 + EPSILON * piece.0.poly.size()).collect();
+    Fit { function: panels.finish(Ends::Constant(0.0, 0.0)), errors, jumps: Vec::new() }
+}
