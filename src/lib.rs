@@ -2,20 +2,30 @@
 
 mod entropy;
 mod error;
+mod file;
 mod formula;
+pub mod gas;
 mod grid;
+mod hull;
 mod numeric;
+pub mod paper;
 mod parallel;
+mod plot;
 mod problem;
+mod table;
+mod views;
 
-pub use entropy::{Route, Shock, Solution};
+pub use entropy::{Route, Shock, Shocks, Solution};
 pub use error::{Error, Result};
 pub use formula::number;
 pub use grid::Grid;
+pub use plot::{Figure, Plot, Series};
 pub use problem::{Flux, Initial, Problem};
 pub use statrs;
+pub use table::Table;
 
 /// The names that most programs need.
 pub mod prelude {
-    pub use crate::{Flux, Grid, Initial, Problem, Route, Shock, Solution};
+    pub use crate::gas::Gas;
+    pub use crate::{Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
 }
