@@ -9,38 +9,23 @@ use crate::{Error, Result};
 /// Writes a file through `fill`, leaving any earlier file as it was if that fails.
 ///
 /// Devices and pipes cannot be replaced, so they are written directly.
-pub(crate) fn write_whole(
-    path: &Path,
-    fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> Result<()> {
+pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> Result<()> {
     let written = match replaceable_target(path) {
         Ok(Some(target)) => replace(&target, fill),
-        Ok(None) => OpenOptions::new()
-            .append(true)
-            .open(path)
-            .and_then(|file| buffered(&file, fill)),
+        Ok(None) => OpenOptions::new().append(true).open(path).and_then(|file| buffered(&file, fill)),
         Err(cause) => Err(cause),
     };
-    written.map_err(|cause| Error::Write {
-        path: path.to_owned(),
-        cause,
-    })
+    written.map_err(|cause| Error::Write { path: path.to_owned(), cause })
 }
 
 /// The extension of `path` in lower case, which is empty if there is none.
 pub(crate) fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_ascii_lowercase()
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 /// The error for a file name that ends in none of the `known` extensions.
 pub(crate) fn unknown_extension(path: &Path, known: &str) -> Error {
-    Error::Invalid(format!(
-        "cannot tell the format of {}: the name must end in {known}",
-        path.display()
-    ))
+    Error::Invalid(format!("cannot tell the format of {}: the name must end in {known}", path.display()))
 }
 
 /// Where the links from `path` end, unless that is something a rename must not replace.
@@ -64,37 +49,24 @@ fn replaceable_target(path: &Path) -> io::Result<Option<PathBuf>> {
     Ok(Some(target))
 }
 
-fn replace(
-    target: &Path,
-    fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> io::Result<()> {
+fn replace(target: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> io::Result<()> {
     // A rename ignores write protection, so ask for the right to write first.
     let old_permissions = match OpenOptions::new().write(true).open(target) {
         Ok(old) => Some(old.metadata()?.permissions()),
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
         Err(cause) => return Err(cause),
     };
-    let folder = target
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
     // Opening the draft ourselves applies the umask and keeps its name out of errors.
-    let draft = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), |name| {
-        File::create_new(name)
-    })?;
+    let draft = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), |name| File::create_new(name))?;
     if let Some(permissions) = old_permissions {
         draft.as_file().set_permissions(permissions)?;
     }
     buffered(draft.as_file(), fill)?;
-    draft
-        .persist(target)
-        .map(drop)
-        .map_err(|failure| failure.error)
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
-fn buffered(
-    file: &File,
-    fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> io::Result<()> {
+fn buffered(file: &File, fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> io::Result<()> {
     let mut writer = BufWriter::with_capacity(1 << 16, file);
     fill(&mut writer)?;
     writer.flush()
@@ -113,10 +85,7 @@ mod tests {
             out.write_all(&[b'x'; 200_000])?;
             Err(io::Error::other("no room"))
         });
-        assert_eq!(
-            failure.unwrap_err().to_string(),
-            format!("cannot write {}: no room", path.display())
-        );
+        assert_eq!(failure.unwrap_err().to_string(), format!("cannot write {}: no room", path.display()));
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

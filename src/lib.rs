@@ -2,6 +2,7 @@
 
 mod entropy;
 mod error;
+pub mod figures;
 mod file;
 mod formula;
 pub mod gas;

@@ -222,16 +222,18 @@ impl Builder<'_> {
             return self.compose((middle, feet.1), state.restricted(0.0, 1.0), slope, error, depth + 1);
         };
         let from_state = EPSILON * state.size() * slope.poly.derivative().size() * stretch;
-        let noise = 8.0 * (error + EPSILON * slope.poly.size() + from_state);
+        let rounding = EPSILON * slope.poly.size() + from_state;
+        let noise = 8.0 * (error + rounding);
         let (first_state, first_speed) = (state.at(-1.0), speed.at(-1.0));
         match self.speed {
             None => self.start_at_speed(first_speed, noise),
-            Some((last, last_noise)) if (first_speed - last).abs() > noise + last_noise => {
+            // Even a gap that is only noise is bridged, or it would shift the whole of the next arc.
+            Some((last, last_noise)) if (first_speed - last).abs() > 8.0 * rounding => {
                 self.push(
                     (feet.0, feet.0),
                     &Poly::constant(first_state),
                     &Poly::line(last, first_speed),
-                    noise.min(last_noise),
+                    noise + last_noise,
                 );
             }
             Some(_) => {}

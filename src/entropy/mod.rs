@@ -3,6 +3,7 @@
 mod curve;
 mod envelope;
 mod fronts;
+mod shocks;
 mod solution;
 mod trace;
 
@@ -13,8 +14,9 @@ use crate::problem::{Parts, Trend, check_time};
 use crate::{Problem, Result};
 pub(crate) use curve::{Curve, Divide};
 pub(crate) use envelope::Ray;
-use solution::Outcome;
-pub use solution::{Shock, Solution};
+pub use shocks::{Shock, Shocks};
+pub(crate) use solution::Outcome;
+pub use solution::Solution;
 pub(crate) use trace::{Jump, trace};
 
 /// How a solution was found.
@@ -130,7 +132,7 @@ fn solve_exactly(parts: &Parts, time: f64, route: Route) -> Result<Outcome> {
         let travel = time * (speeds.chord(a.state, b.state) - curve.frame);
         (sign * (between + (b.state - a.state) * ((x - b.foot) - travel)), sign * (b.state - a.state))
     };
-    let traced = trace(curve, data, time, &lead)?;
+    let traced = trace(curve, parts, time, &lead)?;
     let anchor = match curve.divide.zip(data.function.period()) {
         Some((Divide { foot, state }, period)) => {
             let (whole, rest) = trace::travelled(curve.frame, time, period);

@@ -3,45 +3,14 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Jump, Route};
+use super::{Jump, Route, Shocks};
 use crate::numeric::{EPSILON, Ends, Piecewise};
 use crate::parallel::{filled, tabulated};
 use crate::problem::Data;
-use crate::{Grid, Problem};
-
-/// A jump of the solution: a shock, or a contact where the flux is straight.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shock {
-    position: f64,
-    left: f64,
-    right: f64,
-    speed: f64,
-}
-
-impl Shock {
-    /// Where it is. For periodic data, inside the domain.
-    pub fn position(&self) -> f64 {
-        self.position
-    }
-
-    /// The state on its left.
-    pub fn left(&self) -> f64 {
-        self.left
-    }
-
-    /// The state on its right.
-    pub fn right(&self) -> f64 {
-        self.right
-    }
-
-    /// Its Rankine–Hugoniot speed `(f(right) − f(left)) / (right − left)`.
-    pub fn speed(&self) -> f64 {
-        self.speed
-    }
-}
+use crate::{Grid, Initial, Problem};
 
 /// What a route finds.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub profile: Piecewise,
     pub jumps: Vec<Jump>,
     /// A place, and the primitive there.
@@ -70,7 +39,7 @@ struct Inner {
     time: f64,
     route: Route,
     outcome: Outcome,
-    shocks: Vec<Shock>,
+    shocks: Shocks,
     waves: OnceLock<(f64, f64)>,
 }
 
@@ -83,14 +52,8 @@ pub(super) fn error_extent(data: &Data, waves: (f64, f64)) -> f64 {
 }
 
 impl Solution {
-    pub(super) fn new(problem: &Problem, time: f64, route: Route, outcome: Outcome) -> Self {
-        let (data, speeds) = (&problem.parts.data, &problem.parts.speeds);
-        let shock = |jump: &Jump| {
-            let [left, right] = [jump.left, jump.right].map(|state| state.clamp(data.range.0, data.range.1));
-            Shock { position: data.wrapped(jump.x), left, right, speed: speeds.chord(left, right) }
-        };
-        let mut shocks: Vec<_> = outcome.jumps.iter().map(shock).collect();
-        shocks.sort_by(|a, b| a.position.total_cmp(&b.position));
+    pub(crate) fn new(problem: &Problem, time: f64, route: Route, outcome: Outcome) -> Self {
+        let shocks = Shocks::new(&problem.parts, time, outcome.jumps.iter().copied());
         Self(Arc::new(Inner { problem: problem.clone(), time, route, outcome, shocks, waves: OnceLock::new() }))
     }
 
@@ -117,6 +80,15 @@ impl Solution {
     /// The problem that it solves.
     pub fn problem(&self) -> Problem {
         self.0.problem.clone()
+    }
+
+    /// The solution as the data of another problem, so that time can go on from here, perhaps with another flux.
+    pub fn to_initial(&self) -> Initial {
+        let (profile, (start, end)) = (self.profile(), self.data().domain());
+        let domain =
+            if profile.period().is_some() { start..end } else { start.min(profile.start())..end.max(profile.end()) };
+        let graph = profile.between(domain.start, domain.end).finish(profile.ends());
+        Initial::piecewise(graph, self.data().range, &format!("the solution at t = {}", self.time()))
     }
 
     /// Its time.
@@ -190,7 +162,7 @@ impl Solution {
     }
 
     /// Every jump, from left to right. At time zero these are the jumps of the data.
-    pub fn shocks(&self) -> Vec<Shock> {
+    pub fn shocks(&self) -> Shocks {
         self.0.shocks.clone()
     }
 

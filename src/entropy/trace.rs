@@ -2,8 +2,10 @@
 
 use super::curve::Curve;
 use super::envelope::{Lead, Ray, winners};
-use crate::numeric::{EPSILON, Ends, LANES, NODES, Panels, Piecewise, Poly, interpolate_smooth, magnitude, place};
-use crate::problem::Data;
+use crate::numeric::{
+    EPSILON, Ends, LANES, NODES, Panels, Piecewise, Poly, bounds, interpolate_smooth, magnitude, place,
+};
+use crate::problem::Parts;
 use crate::{Error, Result};
 
 /// A place where a profile jumps.
@@ -30,7 +32,7 @@ pub(crate) fn travelled(speed: f64, time: f64, period: f64) -> (f64, f64) {
     (distance - rest, rest + speed.mul_add(time, -distance) % period)
 }
 
-pub(crate) fn trace(curve: &Curve, data: &Data, time: f64, lead: &Lead<'_>) -> Result<Trace> {
+pub(crate) fn trace(curve: &Curve, Parts { data, speeds, .. }: &Parts, time: f64, lead: &Lead<'_>) -> Result<Trace> {
     if !curve.arcs().all(|arc| time * (arc.speed.size() + curve.frame.abs()) < 1e290) {
         return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
     }
@@ -43,9 +45,9 @@ pub(crate) fn trace(curve: &Curve, data: &Data, time: f64, lead: &Lead<'_>) -> R
         None => ((winners[0].end, winners[winners.len() - 1].start), 0.0, Ends::Constant(left, right)),
     };
     let mut panels = Panels::starting_at(window.0 + shift);
-    let mut jumps = Vec::new();
+    let (mut jumps, mut seen) = (Vec::new(), (left.min(right), left.max(right)));
     let mut note_jump = |x: f64, left: f64, right: f64, noise: f64| {
-        if (left - right).abs() > noise + 64.0 * EPSILON * data.size() {
+        if (left - right).abs() > noise + 128.0 * EPSILON * data.size() {
             jumps.push(Jump { x, left, right });
         }
     };
@@ -65,8 +67,9 @@ pub(crate) fn trace(curve: &Curve, data: &Data, time: f64, lead: &Lead<'_>) -> R
             None => first_state = first,
         }
         push_inverse(&mut panels, end + shift, arc.reach(time).restricted(from, to), state, resolution);
-        error +=
-            (first - before.unwrap_or(first)).abs().max((last - first).abs()) * (resolution + 0.25 * time * arc.noise);
+        error += (first - before.unwrap_or(first)).abs() * (resolution + time * speeds.error());
+        error += (last - first).abs() * (resolution + 0.25 * time * arc.noise);
+        seen = bounds([seen.0.min(first), seen.1.max(first), last]);
         before = Some(last);
     }
     let last = before.unwrap_or(left);
@@ -77,6 +80,7 @@ pub(crate) fn trace(curve: &Curve, data: &Data, time: f64, lead: &Lead<'_>) -> R
         if data.function.period().is_some() { first_state } else { right },
         data.noise_at(data.domain().1),
     );
+    jumps.retain(|jump| (jump.left - jump.right).abs() > speeds.blur() * (seen.1 - seen.0));
     let distance = |x: f64| (x - data.function.start()).abs();
     let near =
         winners[1..].iter().min_by(|a, b| distance(a.start).total_cmp(&distance(b.start))).unwrap_or(&winners[0]);

@@ -132,7 +132,7 @@ impl March<'_> {
                         let edge = if roundness(before) > roundness(after) { before } else { after };
                         jumps.push(edge);
                         if edge - x <= self.finest(x) / 16.0 {
-                            stretch.first = after;
+                            (stretch.first, joinable) = (after, false);
                         } else {
                             let edge = if stretch.end - edge <= self.finest(edge) / 16.0 { stretch.end } else { edge };
                             stretch = Stretch { last: before, end: edge, resume: after, ..stretch };
@@ -189,7 +189,7 @@ impl March<'_> {
         let (tail, size) = (series.tail(), magnitude(*values));
         // The middle of three slopes ignores a jump, which must not pass for rounding of x.
         let mut slopes =
-            [0, 5, 10].map(|k| ((values[k + 5] - values[k]) / (points[k + 5] - points[k])).abs().min(f64::MAX));
+            [0, 5, 10].map(|k| (values[k + 5] - values[k]).abs() / (points[k + 5] - points[k]).max(f64::MIN_POSITIVE));
         slopes.sort_unstable_by(f64::total_cmp);
         let from_x = (EPSILON * magnitude([start, end]) * slopes[1]).min(size);
         let mut noise = 3.0 * EPSILON * size + from_x + 1e-290;
@@ -206,6 +206,8 @@ impl March<'_> {
             noise = 4.0 * tail;
         }
         let poly = series.trimmed(0.3 * noise + 1.5 * tail, size.max(1e-290));
+        // A line through its end values is often exact, and keeps round numbers round.
+        let poly = poly.map(|poly| if poly.degree() == 1 { Poly::line(values[0], values[LANES - 1]) } else { poly });
         Ok(poly.map(|poly| (Panel { start, end, poly }, noise)))
     }
 

@@ -62,12 +62,18 @@ impl Piecewise {
         }
     }
 
-    /// The integral of the absolute difference between two functions that are made of straight lines.
-    pub fn distance_between_lines(&self, other: &Self, interval: (f64, f64)) -> f64 {
+    /// The integral of the absolute difference from a function that is made of straight lines.
+    pub fn distance(&self, lines: &Self, interval: (f64, f64)) -> f64 {
         let mut total = 0.0;
-        self.zip_panels(other, interval, |(start, end), ours, theirs| {
-            let (a, b) = (ours.at(start) - theirs.at(start), ours.at(end) - theirs.at(end));
-            let heights = if a * b < 0.0 { (a * a + b * b) / (a - b).abs() } else { (a + b).abs() };
+        self.zip_panels(lines, interval, |(start, end), ours, theirs| {
+            let (first, last) = (theirs.at(start), theirs.at(end));
+            let heights = if ours.poly.degree() < 2 {
+                let (a, b) = (ours.at(start) - first, ours.at(end) - last);
+                if a * b < 0.0 { (a * a + b * b) / (a - b).abs() } else { (a + b).abs() }
+            } else {
+                let gap = ours.part(start, end).poly.affine(1.0, -first.midpoint(last), 0.5 * (first - last));
+                gap.sign_changes().windows(2).map(|pair| (pair[1] - pair[0]) * gap.mean(pair[0], pair[1]).abs()).sum()
+            };
             total += 0.5 * heights * (end - start);
         });
         total
@@ -84,6 +90,16 @@ impl Piecewise {
         first.zip(last).map_or((self.start(), self.end()), |(first, last)| {
             let start = self.crossing(departure(left, &first[1]), &first[0], &first[1]);
             (start, self.crossing(departure(right, &last[0]), &last[0], &last[1]).max(start))
+        })
+    }
+
+    /// The function less a constant.
+    pub fn minus(&self, level: f64) -> Self {
+        let mut panels = Panels::starting_at(self.start());
+        self.panels().for_each(|panel| panels.push(panel.end, &panel.poly.affine(1.0, -level, 0.0)));
+        panels.finish(match self.ends() {
+            Ends::Constant(left, right) => Ends::Constant(left - level, right - level),
+            periodic => periodic,
         })
     }
 

@@ -32,9 +32,7 @@ pub(super) struct Axis {
 pub(super) type Extent = Option<(f64, f64)>;
 
 pub(super) fn extent(coordinates: impl Iterator<Item = f64>) -> Extent {
-    coordinates
-        .map(|at| (at, at))
-        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    coordinates.map(|at| (at, at)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
 impl AxisRequest {
@@ -58,28 +56,12 @@ impl AxisRequest {
             return Ok(self.around(data.unwrap_or((0.0, 1.0)), padding));
         };
         let &Range { start, end } = range;
-        require!(
-            start.is_finite() && end.is_finite(),
-            "the {name} range {range:?} must be finite"
-        );
-        require!(
-            start < end,
-            "the {name} range {range:?} must start below its end"
-        );
-        require!(
-            !self.log || start > 0.0,
-            "the {name} range {range:?} must be positive on a logarithmic axis"
-        );
+        require!(start.is_finite() && end.is_finite(), "the {name} range {range:?} must be finite");
+        require!(start < end, "the {name} range {range:?} must start below its end");
+        require!(!self.log || start > 0.0, "the {name} range {range:?} must be positive on a logarithmic axis");
         let (low, high) = (self.coordinate(start), self.coordinate(end));
-        require!(
-            self.can_resolve(low, high),
-            "the {name} range {range:?} is too narrow to draw"
-        );
-        Ok(Axis {
-            low,
-            high,
-            log: self.log,
-        })
+        require!(self.can_resolve(low, high), "the {name} range {range:?} is too narrow to draw");
+        Ok(Axis { low, high, log: self.log })
     }
 
     fn around(&self, (low, high): (f64, f64), padding: f64) -> Axis {
@@ -91,11 +73,7 @@ impl AxisRequest {
             // Zero in view gives a constant its scale.
             1.1 * low.abs()
         };
-        Axis {
-            low: (low - margin).max(f64::MIN),
-            high: (high + margin).min(f64::MAX),
-            log: self.log,
-        }
+        Axis { low: (low - margin).max(f64::MIN), high: (high + margin).min(f64::MAX), log: self.log }
     }
 
     /// Whether there is more between the coordinates than rounding errors.

@@ -2,8 +2,8 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::{
-    Circle, Color as _, DrawingArea, FontTransform, IntoDrawingArea, IntoFont, PathElement,
-    Polygon, RGBColor, SVGBackend, Text, WHITE,
+    Circle, Color as _, DrawingArea, FontTransform, IntoDrawingArea, IntoFont, PathElement, Polygon, RGBColor,
+    SVGBackend, Text, WHITE,
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -42,15 +42,9 @@ pub(super) fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas)) -> Strin
         in_memory(canvas.0.fill(&WHITE));
         paint(&canvas);
     }
-    let root = format!(
-        r#"<svg width="{width}" height="{height}" stroke-linejoin="round" stroke-linecap="round""#
-    );
+    let root = format!(r#"<svg width="{width}" height="{height}" stroke-linejoin="round" stroke-linecap="round""#);
     document
-        .replacen(
-            &format!(r#"<svg width="{}" height="{}""#, size.0, size.1),
-            &root,
-            1,
-        )
+        .replacen(&format!(r#"<svg width="{}" height="{}""#, size.0, size.1), &root, 1)
         .replace(&format!(r#"opacity="{DASH_MARKER}""#), DASH_PATTERN)
         .replace(r#" opacity="1""#, "")
 }
@@ -58,42 +52,33 @@ pub(super) fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas)) -> Strin
 impl Canvas<'_> {
     pub fn line(&self, points: &[Point], pen: Pen) {
         let opacity = if pen.dashed { DASH_MARKER } else { 1.0 };
-        let style = rgb(pen.color)
-            .mix(opacity)
-            .stroke_width((pen.width * ZOOM).round() as u32);
+        let style = rgb(pen.color).mix(opacity).stroke_width((pen.width * ZOOM).round() as u32);
         in_memory(self.0.draw(&PathElement::new(all_zoomed(points), style)));
     }
 
     pub fn polygon(&self, corners: &[Point], color: Color) {
-        in_memory(
-            self.0
-                .draw(&Polygon::new(all_zoomed(corners), rgb(color).filled())),
-        );
+        in_memory(self.0.draw(&Polygon::new(all_zoomed(corners), rgb(color).filled())));
     }
 
     pub fn dot(&self, center: Point, pen: Pen) {
         let radius = (pen.dot_radius() * ZOOM).round() as u32;
-        in_memory(self.0.draw(&Circle::new(
-            zoomed(center),
-            radius,
-            rgb(pen.color).filled(),
-        )));
+        in_memory(self.0.draw(&Circle::new(zoomed(center), radius, rgb(pen.color).filled())));
     }
 
     /// One line of text, centred across its height on `at`. It must hold no control characters.
     pub fn text(&self, text: &str, at: Point, size: f64, anchor: Anchor) {
+        self.colored_text(text, [0; 3], at, size, anchor);
+    }
+
+    pub fn colored_text(&self, text: &str, color: Color, at: Point, size: f64, anchor: Anchor) {
         let (along, turn) = match anchor {
             Anchor::Start => (HPos::Left, FontTransform::None),
             Anchor::Middle => (HPos::Center, FontTransform::None),
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let font = (FONTS, size * ZOOM * FONT_SCALE)
-            .into_font()
-            .transform(turn);
-        let style = font
-            .color(&RGBColor(0, 0, 0))
-            .pos(Pos::new(along, VPos::Center));
+        let font = (FONTS, size * ZOOM * FONT_SCALE).into_font().transform(turn);
+        let style = font.color(&rgb(color)).pos(Pos::new(along, VPos::Center));
         // plotters centres lower-case letters, but digits and capitals are taller.
         let shift = 0.09 * size;
         let at = match anchor {

@@ -33,15 +33,8 @@ pub struct Figure {
 impl Figure {
     /// Arranges `plots` row by row. Drawing needs at least one plot and one column.
     pub fn grid(plots: impl IntoIterator<Item = impl Borrow<Plot>>, columns: usize) -> Figure {
-        let plots = plots
-            .into_iter()
-            .map(|plot| plot.borrow().clone())
-            .collect();
-        Figure {
-            plots,
-            columns,
-            title: String::new(),
-        }
+        let plots = plots.into_iter().map(|plot| plot.borrow().clone()).collect();
+        Figure { plots, columns, title: String::new() }
     }
 
     /// Sets the title above all panels.
@@ -58,10 +51,7 @@ impl Figure {
             "png" => self.to_png()?,
             "csv" | "parquet" | "npy" => return self.table().save(path),
             _ => {
-                return Err(unknown_extension(
-                    path,
-                    ".svg, .png, .csv, .parquet or .npy",
-                ));
+                return Err(unknown_extension(path, ".svg, .png, .csv, .parquet or .npy"));
             }
         };
         write_whole(path, |out| out.write_all(&bytes))
@@ -79,9 +69,7 @@ impl Figure {
         #[cfg(feature = "png")]
         return super::raster::png(&self.to_svg()?);
         #[cfg(not(feature = "png"))]
-        Err(Error::Invalid(
-            "PNG needs the feature `png` of shockhull; SVG works without it".into(),
-        ))
+        Err(Error::Invalid("PNG needs the feature `png` of shockhull; SVG works without it".into()))
     }
 
     /// Shows the figure in an evcxr notebook, which calls this by itself.
@@ -107,43 +95,25 @@ impl Figure {
         }
         Table::new()
             .with_integers("panel", panels)
-            .and_then(|table| {
-                table
-                    .with_integers("series", numbers)?
-                    .with("x", xs)?
-                    .with("y", ys)
-            })
+            .and_then(|table| table.with_integers("series", numbers)?.with("x", xs)?.with("y", ys))
             .expect("the columns have distinct names and one length")
     }
 
     /// The same figure with the points of `table`, which is laid out as by [`Figure::table`].
-    #[allow(dead_code)]
     pub(crate) fn with_numbers_from(&self, table: &Table) -> Result<Figure> {
-        let (Some(panels), Some(numbers), Some(xs), Some(ys)) = (
-            table.integers("panel"),
-            table.integers("series"),
-            table.column("x"),
-            table.column("y"),
-        ) else {
+        let (Some(panels), Some(numbers), Some(xs), Some(ys)) =
+            (table.integers("panel"), table.integers("series"), table.column("x"), table.column("y"))
+        else {
             return Err(Error::Invalid(
-                "a figure needs the integer columns panel and series and the columns x and y"
-                    .into(),
+                "a figure needs the integer columns panel and series and the columns x and y".into(),
             ));
         };
-        let mut points: Vec<_> = self
-            .plots
-            .iter()
-            .map(|plot| vec![Vec::new(); plot.series.len()])
-            .collect();
+        let mut points: Vec<_> = self.plots.iter().map(|plot| vec![Vec::new(); plot.series.len()]).collect();
         for (row, (&panel, &number)) in panels.iter().zip(numbers).enumerate() {
             let index = |value| usize::try_from(value).unwrap_or(usize::MAX);
             (points.get_mut(index(panel)))
                 .and_then(|series| series.get_mut(index(number)))
-                .ok_or_else(|| {
-                    Error::Invalid(format!(
-                        "the figure has no series {number} in panel {panel}"
-                    ))
-                })?
+                .ok_or_else(|| Error::Invalid(format!("the figure has no series {number} in panel {panel}")))?
                 .push((xs[row], ys[row]));
         }
         Ok(changed(self, |figure| {
@@ -163,10 +133,7 @@ mod tests {
     fn figure(height: f64) -> Figure {
         let line = Series::line([(0.0, 0.0), (1.0, height), (f64::NAN, f64::NAN), (2.0, 1.0)]);
         let first = Plot::new().with(&Series::dots([])).with(&line);
-        Figure::grid(
-            [first, Plot::new().with(&Series::masses([(0.0, height)]))],
-            2,
-        )
+        Figure::grid([first, Plot::new().with(&Series::masses([(0.0, height)]))], 2)
     }
 
     #[test]
@@ -178,9 +145,6 @@ mod tests {
     #[test]
     fn numbers_for_a_missing_series_are_refused() {
         let refusal = Plot::new().alone().with_numbers_from(&figure(1.0).table());
-        assert_eq!(
-            refusal.unwrap_err().to_string(),
-            "the figure has no series 1 in panel 0"
-        );
+        assert_eq!(refusal.unwrap_err().to_string(), "the figure has no series 1 in panel 0");
     }
 }

@@ -22,10 +22,7 @@ impl Rect {
     }
 
     pub fn grown(self, by: f64) -> Rect {
-        Rect {
-            min: (self.min.0 - by, self.min.1 - by),
-            max: (self.max.0 + by, self.max.1 + by),
-        }
+        Rect { min: (self.min.0 - by, self.min.1 - by), max: (self.max.0 + by, self.max.1 + by) }
     }
 
     /// The part of a segment that lies inside. There is none if an end is not finite.
@@ -78,11 +75,7 @@ fn clip_x(from: Point, to: Point, low: f64, high: f64) -> Option<(Point, Point)>
         }
         // Starting from the nearer end keeps its digits when the other is far away, and halves
         // cannot overflow.
-        let (near, far) = if (from.0 - x).abs() < (to.0 - x).abs() {
-            (from, to)
-        } else {
-            (to, from)
-        };
+        let (near, far) = if (from.0 - x).abs() < (to.0 - x).abs() { (from, to) } else { (to, from) };
         let share = (x / 2.0 - near.0 / 2.0) / (far.0 / 2.0 - near.0 / 2.0);
         (x, near.1 + 2.0 * share * (far.1 / 2.0 - near.1 / 2.0))
     };
@@ -94,10 +87,7 @@ pub(super) fn thinned(stroke: &[Point]) -> Vec<Point> {
     let outline = column_extremes(stroke);
     let mut kept = vec![outline[0]];
     for start in (0..outline.len() - 1).step_by(BATCH) {
-        simplify(
-            &outline[start..outline.len().min(start + BATCH + 1)],
-            &mut kept,
-        );
+        simplify(&outline[start..outline.len().min(start + BATCH + 1)], &mut kept);
     }
     kept
 }

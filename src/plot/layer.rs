@@ -22,17 +22,11 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn pixel(&self, (x, y): Point) -> Point {
-        (
-            self.x.fraction(x) * self.width,
-            (1.0 - self.y.fraction(y)) * self.height,
-        )
+        (self.x.fraction(x) * self.width, (1.0 - self.y.fraction(y)) * self.height)
     }
 
     fn window(&self) -> Rect {
-        Rect {
-            min: (self.x.low, self.y.low),
-            max: (self.x.high, self.y.high),
-        }
+        Rect { min: (self.x.low, self.y.low), max: (self.x.high, self.y.high) }
     }
 }
 
@@ -50,17 +44,13 @@ impl Layer {
         match mark {
             Mark::Line => {
                 let in_pixels = |stroke: Vec<Point>| {
-                    let pixels: Vec<_> =
-                        stroke.into_iter().map(|point| frame.pixel(point)).collect();
+                    let pixels: Vec<_> = stroke.into_iter().map(|point| frame.pixel(point)).collect();
                     let mut kept = thinned(&pixels);
                     // A polyline needs two points to leave a mark.
                     kept.resize(kept.len().max(2), kept[0]);
                     kept
                 };
-                Layer::Strokes(
-                    window.strokes(points).into_iter().map(in_pixels).collect(),
-                    pen,
-                )
+                Layer::Strokes(window.strokes(points).into_iter().map(in_pixels).collect(), pen)
             }
             Mark::Dots => {
                 let visible = points.iter().filter(|&&point| window.contains(point));
@@ -72,15 +62,9 @@ impl Layer {
                 Layer::Dots(dots, pen)
             }
             Mark::Masses => {
-                let visible = points
-                    .iter()
-                    .filter(|&&point| is_finite(point) && window.contains((point.0, frame.y.low)));
-                Layer::Arrows(
-                    visible
-                        .map(|&(at, mass)| Arrow::new(at, mass, frame))
-                        .collect(),
-                    pen,
-                )
+                let visible =
+                    points.iter().filter(|&&point| is_finite(point) && window.contains((point.0, frame.y.low)));
+                Layer::Arrows(visible.map(|&(at, mass)| Arrow::new(at, mass, pen.color, frame)).collect(), pen)
             }
         }
     }
@@ -96,14 +80,11 @@ impl Layer {
     pub fn enters(&self, area: Rect) -> bool {
         let crosses = |from, to| area.clip(from, to).is_some();
         match self {
-            Layer::Strokes(strokes, _) => strokes
-                .iter()
-                .flat_map(|stroke| stroke.windows(2))
-                .any(|pair| crosses(pair[0], pair[1])),
+            Layer::Strokes(strokes, _) => {
+                strokes.iter().flat_map(|stroke| stroke.windows(2)).any(|pair| crosses(pair[0], pair[1]))
+            }
             Layer::Dots(dots, _) => dots.iter().any(|&dot| area.contains(dot)),
-            Layer::Arrows(arrows, _) => arrows
-                .iter()
-                .any(|arrow| crosses((arrow.x, arrow.foot), (arrow.x, arrow.tip))),
+            Layer::Arrows(arrows, _) => arrows.iter().any(|arrow| crosses((arrow.x, arrow.foot), (arrow.x, arrow.tip))),
         }
     }
 
@@ -117,9 +98,7 @@ impl Layer {
                 }
             }
             Layer::Dots(dots, pen) => dots.iter().for_each(|dot| canvas.dot(placed(dot), *pen)),
-            Layer::Arrows(arrows, pen) => arrows
-                .iter()
-                .for_each(|arrow| arrow.draw(canvas, (left, top), *pen)),
+            Layer::Arrows(arrows, pen) => arrows.iter().for_each(|arrow| arrow.draw(canvas, (left, top), *pen)),
         }
     }
 }

@@ -59,44 +59,22 @@ impl Legend {
 
     /// The top left corner of the emptiest place at the edge of the frame, unless all hold data.
     pub fn free_place(&self, frame: &Frame, layers: &[Layer]) -> Option<Point> {
-        let (right, bottom) = (
-            frame.width - INSET - self.width,
-            frame.height - INSET - self.height,
-        );
+        let (right, bottom) = (frame.width - INSET - self.width, frame.height - INSET - self.height);
         if right < INSET || bottom < INSET {
             return None;
         }
         let (center, middle) = (INSET.midpoint(right), INSET.midpoint(bottom));
-        let corners = [
-            (right, INSET),
-            (INSET, INSET),
-            (right, bottom),
-            (INSET, bottom),
-        ];
-        let sides = [
-            (right, middle),
-            (INSET, middle),
-            (center, INSET),
-            (center, bottom),
-        ];
+        let corners = [(right, INSET), (INSET, INSET), (right, bottom), (INSET, bottom)];
+        let sides = [(right, middle), (INSET, middle), (center, INSET), (center, bottom)];
         let find = |places: [Point; 4], clearance: f64| {
             places.into_iter().find(|&(x, y)| {
-                let area = Rect {
-                    min: (x, y),
-                    max: (x + self.width, y + self.height),
-                }
-                .grown(clearance);
+                let area = Rect { min: (x, y), max: (x + self.width, y + self.height) }.grown(clearance);
                 !layers.iter().any(|layer| layer.enters(area))
             })
         };
-        [
-            (corners, 30.0),
-            (corners, 14.0),
-            (corners, 6.0),
-            (sides, 6.0),
-        ]
-        .into_iter()
-        .find_map(|(places, clearance)| find(places, clearance))
+        [(corners, 30.0), (corners, 14.0), (corners, 6.0), (sides, 6.0)]
+            .into_iter()
+            .find_map(|(places, clearance)| find(places, clearance))
     }
 
     pub fn draw(&self, canvas: &Canvas, (left, top): Point) {
@@ -107,12 +85,8 @@ impl Legend {
                 Mark::Line => canvas.line(&[(x, middle), (x + SAMPLE_WIDTH, middle)], entry.pen),
                 Mark::Dots => canvas.dot((x + SAMPLE_WIDTH / 2.0, middle), entry.pen),
                 Mark::Masses => {
-                    let sample = Arrow {
-                        x: SAMPLE_WIDTH / 2.0,
-                        foot: 6.0,
-                        tip: -8.0,
-                        mass: 0.0,
-                    };
+                    let sample =
+                        Arrow { x: SAMPLE_WIDTH / 2.0, foot: 6.0, tip: -8.0, mass: 0.0, color: entry.pen.color };
                     sample.draw(canvas, (x, middle), entry.pen);
                 }
             }

@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas};
 use super::geometry::Point;
 use super::layer::Frame;
-use super::style::{GRAY, Pen};
+use super::style::{Color, GRAY, Pen};
 use super::text::{self, SMALL};
 use super::ticks::three_digits;
 
@@ -20,33 +20,22 @@ pub(super) struct Arrow {
     pub foot: f64,
     pub tip: f64,
     pub mass: f64,
+    pub color: Color,
 }
 
 impl Arrow {
-    pub fn new(coordinate: f64, mass: f64, frame: &Frame) -> Arrow {
+    pub fn new(coordinate: f64, mass: f64, color: Color, frame: &Frame) -> Arrow {
         // Where y = 0 is out of sight, the arrow rises from the bottom of the frame.
         let shows_zero = !frame.y.log && frame.y.low < 0.0 && 0.0 < frame.y.high;
         let (x, foot) = frame.pixel((coordinate, if shows_zero { 0.0 } else { frame.y.low }));
-        Arrow {
-            x,
-            foot: foot.max(TIP + SHORTEST_ARROW),
-            tip: TIP,
-            mass,
-        }
+        Arrow { x, foot: foot.max(TIP + SHORTEST_ARROW), tip: TIP, mass, color }
     }
 
     pub fn draw(&self, canvas: &Canvas, (left, top): Point, pen: Pen) {
         let (x, tip) = (left + self.x, top + self.tip);
         let neck = tip + HEAD_LENGTH;
         canvas.line(&[(x, neck), (x, top + self.foot)], pen);
-        canvas.polygon(
-            &[
-                (x, tip),
-                (x + HEAD_HALF_WIDTH, neck),
-                (x - HEAD_HALF_WIDTH, neck),
-            ],
-            pen.color,
-        );
+        canvas.polygon(&[(x, tip), (x + HEAD_HALF_WIDTH, neck), (x - HEAD_HALF_WIDTH, neck)], pen.color);
     }
 }
 
@@ -55,6 +44,7 @@ pub(super) struct Annotations(Vec<Note>);
 
 struct Note {
     text: String,
+    color: Color,
     arrow: f64,
     center: f64,
     /// With a share of the gap to the next note.
@@ -75,46 +65,31 @@ impl Annotations {
     }
 
     pub fn height(&self) -> f64 {
-        if self.0.is_empty() {
-            0.0
-        } else {
-            self.lift() + SMALL + 2.0
-        }
+        if self.0.is_empty() { 0.0 } else { self.lift() + SMALL + 2.0 }
     }
 
     pub fn draw(&self, canvas: &Canvas, (left, top): Point) {
         for note in &self.0 {
             let center = left + note.center;
-            canvas.text(
+            canvas.colored_text(
                 &note.text,
+                note.color,
                 (center, top - self.lift() - SMALL / 2.0 - 1.0),
                 SMALL,
                 Anchor::Middle,
             );
             if self.need_leaders() {
-                canvas.line(
-                    &[(center, top - self.lift()), (left + note.arrow, top)],
-                    Pen {
-                        color: GRAY,
-                        ..Pen::RULE
-                    },
-                );
+                canvas.line(&[(center, top - self.lift()), (left + note.arrow, top)], Pen { color: GRAY, ..Pen::RULE });
             }
         }
     }
 
     fn need_leaders(&self) -> bool {
-        self.0
-            .iter()
-            .any(|note| (note.center - note.arrow).abs() > 2.0)
+        self.0.iter().any(|note| (note.center - note.arrow).abs() > 2.0)
     }
 
     fn lift(&self) -> f64 {
-        if self.need_leaders() {
-            LEADER_HEIGHT
-        } else {
-            2.0
-        }
+        if self.need_leaders() { LEADER_HEIGHT } else { 2.0 }
     }
 }
 
@@ -124,12 +99,7 @@ fn fitting(arrows: &[Arrow], prefix: &str, mut room: f64) -> Vec<Note> {
         let text = format!("{prefix}{}", three_digits(arrow.mass));
         let width = text::width(&text, SMALL) + GAP;
         room -= width;
-        (room >= 0.0).then_some(Note {
-            text,
-            arrow: arrow.x,
-            center: arrow.x,
-            width,
-        })
+        (room >= 0.0).then_some(Note { text, color: arrow.color, arrow: arrow.x, center: arrow.x, width })
     });
     notes.collect()
 }
@@ -151,10 +121,7 @@ fn spread(notes: &mut [Note], room: f64) {
         let half = note.width / 2.0;
         let pushed_left = note.arrow.min(edge - half);
         edge = pushed_left - half;
-        note.center = pushed_left
-            .midpoint(pushed_right)
-            .max(before - half)
-            .min(room - after - half);
+        note.center = pushed_left.midpoint(pushed_right).max(before - half).min(room - after - half);
         before -= note.width;
         after += note.width;
     }

@@ -16,11 +16,7 @@ const LABEL_DRIFT: f64 = 24.0;
 
 /// The SVG of `plots` in `columns` columns, of which there are from one to as many as plots.
 pub(super) fn draw(plots: &[Plot], columns: usize, title: &str) -> Result<String> {
-    let frame = if plots.len() == 1 {
-        SINGLE_FRAME
-    } else {
-        GRID_FRAME
-    };
+    let frame = if plots.len() == 1 { SINGLE_FRAME } else { GRID_FRAME };
     let entries: Vec<_> = plots.iter().map(panel::entries).collect();
     let shared = shared_entries(&entries);
     let panels = (plots.iter().zip(&entries))
@@ -28,56 +24,33 @@ pub(super) fn draw(plots: &[Plot], columns: usize, title: &str) -> Result<String
         .collect::<Result<Vec<_>>>()?;
 
     let margins: Vec<_> = panels.iter().map(Panel::margins).collect();
-    let column_margins = (0..columns).map(|column| {
-        widest(
-            margins[column..]
-                .iter()
-                .step_by(columns)
-                .map(|m| (m.left, m.right)),
-        )
-    });
-    let row_margins = margins
-        .chunks(columns)
-        .map(|row| widest(row.iter().map(|m| (m.top, m.bottom))));
+    let column_margins =
+        (0..columns).map(|column| widest(margins[column..].iter().step_by(columns).map(|m| (m.left, m.right))));
+    let row_margins = margins.chunks(columns).map(|row| widest(row.iter().map(|m| (m.top, m.bottom))));
     let (columns, right) = tracks(column_margins, frame.0, BORDER);
     let title = Paragraph::wrap(title, LARGE, right - BORDER);
     let (rows, bottom) = tracks(row_margins, frame.1, BORDER + title.height_with(BORDER));
     let legend = Legend::rows(shared.unwrap_or_default(), right - BORDER);
-    let legend_room = if shared.is_some() {
-        BORDER + legend.height
-    } else {
-        0.0
-    };
+    let legend_room = if shared.is_some() { BORDER + legend.height } else { 0.0 };
 
     let width = right + BORDER;
-    Ok(canvas::svg(
-        width,
-        bottom + legend_room + BORDER,
-        |canvas| {
-            title.draw(canvas, (width / 2.0, BORDER), Anchor::Middle);
-            let cells = rows
-                .iter()
-                .flat_map(|row| columns.iter().map(move |column| (row, column)));
-            for (panel, (row, column)) in panels.iter().zip(cells) {
-                let own = panel.margins();
-                let aligns = column.before - own.left <= LABEL_DRIFT;
-                let margins = Margins {
-                    left: if aligns { column.before } else { own.left },
-                    top: row.before,
-                    ..own
-                };
-                panel.draw(canvas, (column.start, row.start), &margins);
-            }
-            legend.draw(canvas, ((width - legend.width) / 2.0, bottom + BORDER));
-        },
-    ))
+    Ok(canvas::svg(width, bottom + legend_room + BORDER, |canvas| {
+        title.draw(canvas, (width / 2.0, BORDER), Anchor::Middle);
+        let cells = rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column)));
+        for (panel, (row, column)) in panels.iter().zip(cells) {
+            let own = panel.margins();
+            let aligns = column.before - own.left <= LABEL_DRIFT;
+            let margins = Margins { left: if aligns { column.before } else { own.left }, top: row.before, ..own };
+            panel.draw(canvas, (column.start, row.start), &margins);
+        }
+        legend.draw(canvas, ((width - legend.width) / 2.0, bottom + BORDER));
+    }))
 }
 
 /// The legend that explains every one of several panels, if there is one.
 fn shared_entries(entries: &[Vec<Entry>]) -> Option<&[Entry]> {
     let longest = entries.iter().rev().max_by_key(|own| own.len())?;
-    let covered =
-        |own: &Vec<Entry>| !own.is_empty() && own.iter().all(|entry| longest.contains(entry));
+    let covered = |own: &Vec<Entry>| !own.is_empty() && own.iter().all(|entry| longest.contains(entry));
     (entries.len() > 1 && entries.iter().all(covered)).then_some(longest)
 }
 

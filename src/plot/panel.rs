@@ -43,11 +43,7 @@ pub(super) struct Panel {
 pub(super) fn entries(plot: &Plot) -> Vec<Entry> {
     let mut entries = Vec::new();
     for (series, pen) in plot.series.iter().zip(pens(&plot.series)) {
-        let entry = Entry {
-            label: series.label.clone(),
-            mark: series.mark,
-            pen,
-        };
+        let entry = Entry { label: series.label.clone(), mark: series.mark, pen };
         if !entry.label.trim().is_empty() && !entries.contains(&entry) {
             entries.push(entry);
         }
@@ -60,12 +56,7 @@ impl Panel {
         let data = coordinates(plot);
         let x = x_axis(plot, &data)?;
         let y = y_axis(plot, &data, x)?;
-        let frame = Frame {
-            x,
-            y,
-            width,
-            height,
-        };
+        let frame = Frame { x, y, width, height };
         let layers: Vec<_> = (data.iter().zip(pens(&plot.series)))
             .map(|((mark, points), pen)| Layer::new(*mark, points, pen, &frame))
             .collect();
@@ -73,23 +64,13 @@ impl Panel {
         let y_ticks = Ticks::new(y, 5 + (height / 110.0) as usize);
         let x_label = axis_label(&plot.x.label, "x", &x_ticks, width);
         let mut legend = Legend::column(entries, 0.7 * width);
-        let inside = if entries.is_empty() {
-            Some((0.0, 0.0))
-        } else {
-            legend.free_place(&frame, &layers)
-        };
+        let inside = if entries.is_empty() { Some((0.0, 0.0)) } else { legend.free_place(&frame, &layers) };
         let legend_at = inside.unwrap_or_else(|| {
             legend = Legend::rows(entries, width);
-            (
-                (width - legend.width) / 2.0,
-                height + X_TICKS_HEIGHT + x_label.height_with(GAP / 2.0) + GAP,
-            )
+            ((width - legend.width) / 2.0, height + X_TICKS_HEIGHT + x_label.height_with(GAP / 2.0) + GAP)
         });
         Ok(Panel {
-            annotations: Annotations::new(
-                layers.iter().flat_map(Layer::arrows).copied().collect(),
-                width,
-            ),
+            annotations: Annotations::new(layers.iter().flat_map(Layer::arrows).copied().collect(), width),
             title: Paragraph::wrap(&plot.title, NORMAL, width),
             y_label: axis_label(&plot.y.label, "y", &y_ticks, height),
             frame,
@@ -121,70 +102,33 @@ impl Panel {
     pub fn draw(&self, canvas: &Canvas, (left, top): Point, shared: &Margins) {
         let (right, bottom) = (left + self.frame.width, top + self.frame.height);
         let (center, middle) = (left.midpoint(right), top.midpoint(bottom));
-        self.draw_axes(
-            canvas,
-            Rect {
-                min: (left, top),
-                max: (right, bottom),
-            },
-        );
+        self.draw_axes(canvas, Rect { min: (left, top), max: (right, bottom) });
         for layer in &self.layers {
             layer.draw(canvas, (left, top));
         }
         self.annotations.draw(canvas, (left, top));
-        self.legend
-            .draw(canvas, (left + self.legend_at.0, top + self.legend_at.1));
-        self.title
-            .draw(canvas, (center, top - shared.top), Anchor::Middle);
-        self.x_label.draw(
-            canvas,
-            (center, bottom + X_TICKS_HEIGHT + GAP / 2.0),
-            Anchor::Middle,
-        );
-        self.y_label
-            .draw(canvas, (left - shared.left, middle), Anchor::Upright);
+        self.legend.draw(canvas, (left + self.legend_at.0, top + self.legend_at.1));
+        self.title.draw(canvas, (center, top - shared.top), Anchor::Middle);
+        self.x_label.draw(canvas, (center, bottom + X_TICKS_HEIGHT + GAP / 2.0), Anchor::Middle);
+        self.y_label.draw(canvas, (left - shared.left, middle), Anchor::Upright);
     }
 
     fn draw_axes(&self, canvas: &Canvas, area: Rect) {
         let ((left, top), (right, bottom)) = (area.min, area.max);
         let length = |tick: &Tick| {
-            if tick.label.is_empty() {
-                MINOR_TICK_LENGTH
-            } else {
-                TICK_LENGTH
-            }
+            if tick.label.is_empty() { MINOR_TICK_LENGTH } else { TICK_LENGTH }
         };
         let x_of = |tick: &Tick| left + tick.fraction * self.frame.width;
         let y_of = |tick: &Tick| bottom - tick.fraction * self.frame.height;
-        canvas.line(
-            &[
-                (left, top),
-                (right, top),
-                (right, bottom),
-                (left, bottom),
-                (left, top),
-            ],
-            Pen::RULE,
-        );
+        canvas.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], Pen::RULE);
         for tick in &self.x_ticks.all {
-            canvas.line(
-                &[(x_of(tick), bottom), (x_of(tick), bottom - length(tick))],
-                Pen::RULE,
-            );
+            canvas.line(&[(x_of(tick), bottom), (x_of(tick), bottom - length(tick))], Pen::RULE);
         }
         for tick in &self.y_ticks.all {
-            canvas.line(
-                &[(left, y_of(tick)), (left + length(tick), y_of(tick))],
-                Pen::RULE,
-            );
+            canvas.line(&[(left, y_of(tick)), (left + length(tick), y_of(tick))], Pen::RULE);
         }
         for tick in self.x_ticks.labelled() {
-            canvas.text(
-                &tick.label,
-                (x_of(tick), bottom + GAP + SMALL / 2.0),
-                SMALL,
-                Anchor::Middle,
-            );
+            canvas.text(&tick.label, (x_of(tick), bottom + GAP + SMALL / 2.0), SMALL, Anchor::Middle);
         }
         for tick in self.y_ticks.labelled() {
             canvas.text(&tick.label, (left - GAP, y_of(tick)), SMALL, Anchor::End);
@@ -210,50 +154,30 @@ fn coordinates(plot: &Plot) -> Vec<(Mark, Vec<Point>)> {
 /// Lines run from edge to edge, but a dot or an arrow on the frame would be hard to see.
 fn x_axis(plot: &Plot, data: &[(Mark, Vec<Point>)]) -> Result<Axis> {
     let extent_of = |wanted: fn(Mark) -> bool| {
-        let points = data
-            .iter()
-            .filter(|(mark, _)| wanted(*mark))
-            .flat_map(|(_, points)| points);
-        extent(
-            points
-                .filter(|&&point| is_finite(point))
-                .map(|point| point.0),
-        )
+        let drawn = data.iter().zip(&plot.series).filter(|((mark, _), _)| wanted(*mark));
+        extent(drawn.flat_map(|((_, points), series)| {
+            let (low, high) = series.focus.filter(|_| !plot.x.log).unwrap_or((f64::MIN, f64::MAX));
+            points.iter().filter(|&&point| is_finite(point)).map(move |point| point.0.clamp(low, high))
+        }))
     };
     let all = extent_of(|_| true);
     let marks_at_edge = (all.zip(extent_of(|mark| mark != Mark::Line)))
         .is_some_and(|(all, marks)| all.0 == marks.0 || all.1 == marks.1);
-    plot.x
-        .resolve("x", all, if marks_at_edge { PADDING } else { 0.0 })
+    plot.x.resolve("x", all, if marks_at_edge { PADDING } else { 0.0 })
 }
 
 /// Spans what can be seen over `x`, including where lines cross its ends.
 fn y_axis(plot: &Plot, data: &[(Mark, Vec<Point>)], x: Axis) -> Result<Axis> {
-    let strip = Rect {
-        min: (x.low, f64::MIN),
-        max: (x.high, f64::MAX),
-    };
-    let visible = data
-        .iter()
-        .filter(|(mark, _)| *mark != Mark::Masses)
-        .flat_map(|(mark, points)| {
-            let joined = if *mark == Mark::Line {
-                &points[..]
-            } else {
-                &[]
-            };
-            let crossings = (joined.windows(2))
-                .filter(|pair| !strip.contains(pair[0]) || !strip.contains(pair[1]))
-                .filter_map(|pair| strip.clip(pair[0], pair[1]))
-                .flat_map(|(from, to)| [from, to]);
-            points
-                .iter()
-                .copied()
-                .filter(|&point| strip.contains(point))
-                .chain(crossings)
-        });
-    plot.y
-        .resolve("y", extent(visible.map(|point| point.1)), PADDING)
+    let strip = Rect { min: (x.low, f64::MIN), max: (x.high, f64::MAX) };
+    let visible = data.iter().filter(|(mark, _)| *mark != Mark::Masses).flat_map(|(mark, points)| {
+        let joined = if *mark == Mark::Line { &points[..] } else { &[] };
+        let crossings = (joined.windows(2))
+            .filter(|pair| !strip.contains(pair[0]) || !strip.contains(pair[1]))
+            .filter_map(|pair| strip.clip(pair[0], pair[1]))
+            .flat_map(|(from, to)| [from, to]);
+        points.iter().copied().filter(|&point| strip.contains(point)).chain(crossings)
+    });
+    plot.y.resolve("y", extent(visible.map(|point| point.1)), PADDING)
 }
 
 /// As many ticks as suit the width, or fewer if their labels would touch.
@@ -262,10 +186,7 @@ fn horizontal_ticks(axis: Axis, width: f64) -> Ticks {
         ticks
             .labelled()
             .zip(ticks.labelled().skip(1))
-            .all(|(a, b)| {
-                (b.fraction - a.fraction) * width
-                    >= label_width(a).midpoint(label_width(b)) + 2.0 * GAP
-            })
+            .all(|(a, b)| (b.fraction - a.fraction) * width >= label_width(a).midpoint(label_width(b)) + 2.0 * GAP)
     };
     (3..=5 + (width / 110.0) as usize)
         .rev()

@@ -16,24 +16,14 @@ pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
     let mut pixels = (u64::from(width) * u64::from(height) <= MAX_PIXELS)
         .then(|| Pixmap::new(width, height))
         .flatten()
-        .ok_or_else(|| {
-            Error::Limit(format!(
-                "{width} × {height} pixels are too many for a PNG; use SVG"
-            ))
-        })?;
-    resvg::render(
-        &tree,
-        Transform::from_scale(SCALE as f32, SCALE as f32),
-        &mut pixels.as_mut(),
-    );
+        .ok_or_else(|| Error::Limit(format!("{width} × {height} pixels are too many for a PNG; use SVG")))?;
+    resvg::render(&tree, Transform::from_scale(SCALE as f32, SCALE as f32), &mut pixels.as_mut());
     pixels.encode_png().map_err(failed)
 }
 
 fn parse(svg: &str) -> Result<Tree> {
     let mut options = Options::default();
-    options
-        .fontdb_mut()
-        .load_font_data(dejavu::sans::regular().to_vec());
+    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
     Tree::from_str(svg, &options).map_err(failed)
 }
 
@@ -53,11 +43,7 @@ mod tests {
             let svg = format!(
                 r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="DejaVu Sans" font-size="100">{line}</text></svg>"#
             );
-            let measured = f64::from(
-                parse(&svg).unwrap().root().children()[0]
-                    .bounding_box()
-                    .width(),
-            );
+            let measured = f64::from(parse(&svg).unwrap().root().children()[0].bounding_box().width());
             let ratio = text::width(line, 100.0) / measured;
             assert!((0.99..1.05).contains(&ratio), "{line}: {ratio}");
         }

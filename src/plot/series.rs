@@ -28,6 +28,8 @@ pub struct Series {
     pub(super) color: Option<Color>,
     pub(super) thin: bool,
     pub(super) dashed: bool,
+    /// The stretch of x that an automatic range shows, if not all.
+    pub(super) focus: Option<(f64, f64)>,
 }
 
 impl Series {
@@ -68,9 +70,7 @@ impl Series {
     /// From 0 they are blue, vermillion, bluish green, reddish purple, orange, sky blue, black and
     /// yellow, and then they repeat.
     pub fn color(&self, index: usize) -> Series {
-        changed(self, |series| {
-            series.color = Some(PALETTE[index % PALETTE.len()])
-        })
+        changed(self, |series| series.color = Some(PALETTE[index % PALETTE.len()]))
     }
 
     /// Draws in black.
@@ -83,6 +83,11 @@ impl Series {
         changed(self, |series| series.color = Some(GRAY))
     }
 
+    /// Shows only `focus` unless the plot asks for more, for a curve that goes on for ever.
+    pub(crate) fn focused(&self, focus: (f64, f64)) -> Series {
+        changed(self, |series| series.focus = Some(focus))
+    }
+
     fn new(mark: Mark, points: impl IntoIterator<Item = Point>) -> Series {
         Series {
             points: points.into_iter().collect(),
@@ -91,6 +96,7 @@ impl Series {
             color: None,
             thin: false,
             dashed: false,
+            focus: None,
         }
     }
 }

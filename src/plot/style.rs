@@ -36,11 +36,7 @@ pub(super) struct Pen {
 
 impl Pen {
     /// For frames and ticks.
-    pub const RULE: Pen = Pen {
-        color: BLACK,
-        width: 0.8,
-        dashed: false,
-    };
+    pub const RULE: Pen = Pen { color: BLACK, width: 0.8, dashed: false };
 
     pub fn dot_radius(self) -> f64 {
         0.8 + self.width

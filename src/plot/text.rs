@@ -13,11 +13,11 @@ const LINE_SPACING: f64 = 1.3;
 
 /// The advances of DejaVu Sans from the space to the tilde, in thousandths of the font size.
 const ASCII_ADVANCES: [u16; 95] = [
-    318, 401, 460, 838, 636, 950, 780, 275, 390, 390, 500, 838, 318, 361, 318, 337, 636, 636, 636,
-    636, 636, 636, 636, 636, 636, 636, 337, 337, 838, 838, 838, 531, 1000, 684, 686, 698, 770, 632,
-    575, 775, 752, 295, 295, 656, 557, 863, 748, 787, 603, 787, 695, 635, 611, 732, 684, 989, 685,
-    611, 685, 390, 337, 390, 838, 500, 500, 613, 635, 550, 635, 615, 352, 635, 634, 278, 278, 579,
-    278, 974, 634, 612, 635, 635, 411, 521, 392, 634, 592, 818, 592, 592, 525, 636, 337, 636, 838,
+    318, 401, 460, 838, 636, 950, 780, 275, 390, 390, 500, 838, 318, 361, 318, 337, 636, 636, 636, 636, 636, 636, 636,
+    636, 636, 636, 337, 337, 838, 838, 838, 531, 1000, 684, 686, 698, 770, 632, 575, 775, 752, 295, 295, 656, 557, 863,
+    748, 787, 603, 787, 695, 635, 611, 732, 684, 989, 685, 611, 685, 390, 337, 390, 838, 500, 500, 613, 635, 550, 635,
+    615, 352, 635, 634, 278, 278, 579, 278, 974, 634, 612, 635, 635, 411, 521, 392, 634, 592, 818, 592, 592, 525, 636,
+    337, 636, 838,
 ];
 
 pub(super) fn width(line: &str, size: f64) -> f64 {
@@ -47,8 +47,7 @@ pub(super) struct Paragraph {
 impl Paragraph {
     /// Breaks at newlines and spaces, and inside a word only if it is longer than a line.
     pub fn wrap(text: &str, size: f64, room: f64) -> Paragraph {
-        let separates =
-            |c: char| c == ' ' || c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+        let separates = |c: char| c == ' ' || c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
         let mut lines = Vec::new();
         for given in text.lines() {
             let mut line = String::new();
@@ -73,10 +72,7 @@ impl Paragraph {
     }
 
     pub fn width(&self) -> f64 {
-        self.lines
-            .iter()
-            .map(|line| width(line, self.size))
-            .fold(0.0, f64::max)
+        self.lines.iter().map(|line| width(line, self.size)).fold(0.0, f64::max)
     }
 
     pub fn line_height(&self) -> f64 {
@@ -89,11 +85,7 @@ impl Paragraph {
 
     /// The height with a `gap` beside the text, or nothing if there is no text.
     pub fn height_with(&self, gap: f64) -> f64 {
-        if self.lines.is_empty() {
-            0.0
-        } else {
-            self.height() + gap
-        }
+        if self.lines.is_empty() { 0.0 } else { self.height() + gap }
     }
 
     /// Draws the lines downwards from `(x, y)`, or rightwards if they are upright.

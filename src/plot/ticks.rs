@@ -29,21 +29,12 @@ impl Ticks {
         } else if axis.high - axis.low < 1.0 - SLACK {
             let value = |coordinate| libm::exp10(coordinate).clamp(0.0, f64::MAX);
             let (values, offset) = evenly_spaced(value(axis.low), value(axis.high), intervals);
-            (
-                values
-                    .into_iter()
-                    .map(|(value, label)| (libm::log10(value), label))
-                    .collect(),
-                offset,
-            )
+            (values.into_iter().map(|(value, label)| (libm::log10(value), label)).collect(), offset)
         } else {
             (decades(axis.low, axis.high, intervals), None)
         };
         let all = (values.into_iter())
-            .map(|(coordinate, label)| Tick {
-                fraction: axis.fraction(coordinate),
-                label,
-            })
+            .map(|(coordinate, label)| Tick { fraction: axis.fraction(coordinate), label })
             .filter(|tick| (-1e-3..1.0 + 1e-3).contains(&tick.fraction))
             .collect();
         Ticks { all, offset }
@@ -72,32 +63,15 @@ fn evenly_spaced(low: f64, high: f64, intervals: f64) -> (Vec<(f64, String)>, Op
         .find(|&(stride, exponent)| value_of(stride, exponent) >= least_step)
         .unwrap_or((1, decade + 1));
     let step = value_of(stride, exponent);
-    let (first, last) = (
-        (low / step - SLACK).ceil() as i64,
-        (high / step + SLACK).floor() as i64,
-    );
+    let (first, last) = ((low / step - SLACK).ceil() as i64, (high / step + SLACK).floor() as i64);
     let offset = offset_for(first * stride, last * stride);
-    let largest = (first * stride - offset)
-        .abs()
-        .max((last * stride - offset).abs());
-    let label = if is_plain(largest, exponent) {
-        plain
-    } else {
-        scientific
-    };
+    let largest = (first * stride - offset).abs().max((last * stride - offset).abs());
+    let label = if is_plain(largest, exponent) { plain } else { scientific };
     let ticks = (first..=last)
-        .map(|index| {
-            (
-                value_of(index * stride, exponent),
-                label(index * stride - offset, exponent),
-            )
-        })
+        .map(|index| (value_of(index * stride, exponent), label(index * stride - offset, exponent)))
         .collect();
     let sign = if offset > 0 { '−' } else { '+' };
-    (
-        ticks,
-        (offset != 0).then(|| format!("{sign} {}", shortest(offset.abs(), exponent))),
-    )
+    (ticks, (offset != 0).then(|| format!("{sign} {}", shortest(offset.abs(), exponent))))
 }
 
 /// The roundest integer near two long ones, or zero if they are short.
@@ -126,11 +100,7 @@ fn decades(low: f64, high: f64, intervals: f64) -> Vec<(f64, String)> {
         for digit in 1..10 {
             let coordinate = f64::from(exponent) + libm::log10(digit as f64);
             if too_few_powers && matches!(digit, 1 | 2 | 5) {
-                let label = if low > -3.0 && high < 4.0 {
-                    plain
-                } else {
-                    scientific
-                };
+                let label = if low > -3.0 && high < 4.0 { plain } else { scientific };
                 ticks.push((coordinate, label(digit, exponent)));
             } else if digit == 1 && exponent % stride == 0 {
                 ticks.push((coordinate, power_of_ten(exponent)));
@@ -197,7 +167,5 @@ fn sign(digits: i64) -> &'static str {
 fn power_of_ten(exponent: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
-    "10".chars()
-        .chain(exponent.to_string().chars().map(raise))
-        .collect()
+    "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
 }

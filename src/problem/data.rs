@@ -40,6 +40,10 @@ impl Data {
         let mut data = Self { function, knots, turns: Vec::new(), range, errors };
         data.turns = turning_points(&data.knots, |knot| data.noise(knot));
         let (low, high) = (data.attained(source, range.0, 1.0), data.attained(source, range.1, -1.0));
+        let (low, high) = match *source {
+            Function::Pieces(_, (least, most)) => (low.clamp(least, most), high.clamp(least, most)),
+            _ => (low, high),
+        };
         data.range = (low.min(high), high);
         data.knots.iter_mut().for_each(|knot| knot.value = knot.value.max(low).min(high));
         Ok(data)

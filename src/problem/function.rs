@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::formula::Program;
-use crate::numeric::{Batch, EPSILON, Ends, Fit, Fitter, Piecewise, call};
+use crate::numeric::{Batch, EPSILON, Ends, Fit, Fitter, Piecewise, bounds, call};
 use crate::{Error, Result};
 
 #[derive(Clone)]
@@ -11,8 +11,8 @@ pub(crate) enum Function {
     /// A closure, with places where it is known to have features.
     Closure(Arc<Batch<'static>>, Arc<[f64]>),
     Formula(Arc<Program>),
-    /// Straight lines between given points.
-    Lines(Arc<Piecewise>),
+    /// Straight lines between given points, or another piecewise polynomial, with the bounds that rounding must not break.
+    Pieces(Arc<Piecewise>, (f64, f64)),
     /// Bad arguments to a constructor, reported when the function is first used.
     Invalid(Arc<str>),
 }
@@ -43,7 +43,7 @@ impl Function {
         } else if points.len() < 2 || points[0].0 == points[points.len() - 1].0 {
             Self::invalid("at least two points at different places are needed")
         } else {
-            Self::Lines(Arc::new(Piecewise::through(points)))
+            Self::Pieces(Arc::new(Piecewise::through(points)), bounds(points.iter().map(|point| point.1)))
         }
     }
 
@@ -58,7 +58,9 @@ impl Function {
         match self {
             Self::Closure(batch, _) => batch(points, values),
             Self::Formula(program) => program.run(&[points], &mut [values]),
-            Self::Lines(lines) => values.iter_mut().zip(points).for_each(|(value, &x)| *value = lines.at(x)),
+            Self::Pieces(graph, (low, high)) => {
+                values.iter_mut().zip(points).for_each(|(value, &x)| *value = graph.at(x).clamp(*low, *high))
+            }
             Self::Invalid(_) => values.fill(f64::NAN),
         }
     }
@@ -79,7 +81,7 @@ impl Function {
     /// The function on an interval as a piecewise polynomial. Errors use the two names.
     pub fn fit(&self, [what, variable]: [&'static str; 2], (start, end): (f64, f64), scan: usize) -> Result<Fit> {
         self.check(what)?;
-        if let Self::Lines(lines) = self {
+        if let Self::Pieces(lines, _) = self {
             let left = match lines.ends() {
                 Ends::Constant(left, _) if start == lines.start() => left,
                 _ => lines.at(start),

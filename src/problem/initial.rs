@@ -8,6 +8,7 @@ use statrs::distribution::{Continuous, ContinuousCDF};
 
 use super::Function;
 use crate::Result;
+use crate::numeric::Piecewise;
 
 /// Initial data on a domain. Beyond the domain it keeps its end values, unless it is [`periodic`](Self::periodic).
 ///
@@ -43,6 +44,11 @@ impl Initial {
     fn lines(points: &[(f64, f64)], name: &str) -> Self {
         let place = |point: Option<&(f64, f64)>| point.map_or(0.0, |point| point.0);
         Self::new(Function::lines(points), place(points.first())..place(points.last()), name)
+    }
+
+    pub(crate) fn piecewise(graph: Piecewise, bounds: (f64, f64), name: &str) -> Self {
+        let (domain, periodic) = (graph.start()..graph.end(), graph.period().is_some());
+        Self { periodic, ..Self::new(Function::Pieces(Arc::new(graph), bounds), domain, name) }
     }
 
     /// Any function.
@@ -185,7 +191,7 @@ impl Initial {
                 function.at(start + (x - start).rem_euclid(end - start))
             }
             // Lines may open with a jump, whose left value is only seen from outside.
-            Function::Lines(lines) if x < start && start == lines.start() => lines.at(x),
+            Function::Pieces(lines, _) if x < start && start == lines.start() => lines.at(x),
             function => function.at(if x < start {
                 start
             } else if x > end {

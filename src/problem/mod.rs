@@ -1,6 +1,7 @@
 //! What is to be solved: a flux and data, checked and resolved to round-off.
 
 mod data;
+mod differentiate;
 mod flux;
 mod function;
 mod initial;
@@ -50,8 +51,11 @@ impl Problem {
     /// It fails if the data is not finite on its domain, or if the flux is not finite and
     /// continuous over the range of the data.
     pub fn new(flux: impl Into<Flux>, initial: impl Into<Initial>) -> Result<Self> {
-        let (flux, initial) = (flux.into(), initial.into());
-        let data = Data::new(&initial, "the initial data")?;
+        let initial = initial.into();
+        Self::with_data(flux.into(), Data::new(&initial, "the initial data")?, initial)
+    }
+
+    pub(crate) fn with_data(flux: Flux, data: Data, initial: Initial) -> Result<Self> {
         let speeds = Speeds::new(&flux, data.range)?;
         let parts = Arc::new(Parts { flux, initial, data, speeds, curve: OnceLock::new() });
         Ok(Self { parts, tolerance: 1e-8, route: None })

@@ -1,11 +1,12 @@
 //! The wave speed `f′` over the range of the data, and where it rises and falls.
 
+use super::differentiate::{differentiate, tidied, widened};
 use super::{Flux, Function};
-use crate::numeric::{EPSILON, Ends, Fit, Fitter, Panels, Piecewise, Poly, bounds, call, magnitude, turning_points};
+use crate::numeric::{EPSILON, Ends, Fit, Fitter, Piecewise, call, magnitude, turning_points};
 use crate::{Error, Result};
 
-const SCAN: usize = 256;
-const NAMES: [&str; 2] = ["the flux", "u"];
+pub(super) const SCAN: usize = 256;
+pub(super) const NAMES: [&str; 2] = ["the flux", "u"];
 
 pub(crate) struct Speeds {
     flux: Function,
@@ -69,6 +70,11 @@ impl Speeds {
     pub fn error(&self) -> f64 {
         let weighted = self.slope.edges().windows(2).zip(&self.errors).map(|(pair, error)| (pair[1] - pair[0]) * error);
         weighted.sum::<f64>() / (self.slope.end() - self.slope.start())
+    }
+
+    /// Noise in `slope` may fake jumps up to this share of a solution's range.
+    pub fn blur(&self) -> f64 {
+        if matches!(self.flux, Function::Closure(..)) && self.slope.len() > 1 { 4e-6 } else { 1e-11 }
     }
 
     /// The states at which the speed jumps.
@@ -137,60 +143,8 @@ fn over(flux: &Function, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
             }
             .fit(low, high)?
         }
-        Function::Closure(..) => differentiate(&widened(flux, (low, high)).unwrap_or(values), (low, high)),
+        Function::Closure(..) => differentiate(&tidied(&widened(flux, (low, high)).unwrap_or(values)), (low, high)),
         _ => differentiate(&values, (low, high)),
     };
     Ok((fitted, value_error))
-}
-
-/// A fit on a wider range, if values on this one share so many digits that their differences have few left.
-fn widened(flux: &Function, (low, high): (f64, f64)) -> Option<Fit> {
-    let mut range = (low, high);
-    for _ in 0..16 {
-        let width = range.1 - range.0;
-        let (least, most) = bounds([0.0, 0.3, 0.7, 1.0].map(|share| flux.at(range.0 + share * width)));
-        if width >= 0.01 * magnitude([low, high]) && most - least >= 0.01 * magnitude([least, most]) {
-            break;
-        }
-        let defined = |wider: f64, otherwise: f64| if flux.at(wider).is_finite() { wider } else { otherwise };
-        range = (defined(range.0 - 2.0 * width, range.0), defined(range.1 + 2.0 * width, range.1));
-    }
-    (range != (low, high)).then(|| flux.fit(NAMES, range, SCAN).ok()).flatten()
-}
-
-/// The derivative of a fitted flux, cut to a range.
-fn differentiate(fit: &Fit, (low, high): (f64, f64)) -> Fit {
-    let span = fit.function.end() - fit.function.start();
-    let inside = fit.function.panels().zip(&fit.errors).filter(|(panel, _)| panel.end > low && panel.start < high);
-    let mut pieces: Vec<_> = inside
-        .map(|(mut panel, noise)| {
-            let per_step = 2.0 * noise / panel.width();
-            let error = per_step * panel.poly.degree().max(1).pow(2) as f64;
-            panel.poly = panel.slope();
-            // On a sliver beside a kink or an infinite speed, only the chord means anything.
-            let sliver = panel.width() < 1e-6 * span && error > 1e-6 * panel.poly.size();
-            if sliver {
-                panel.poly = Poly::constant(panel.poly.mean(-1.0, 1.0));
-            }
-            (panel.part(panel.start.max(low), panel.end.min(high)), if sliver { per_step } else { error }, sliver)
-        })
-        .collect();
-    // A chord that rounding threw outside the speeds on either side would invent waves.
-    let mut index = 0;
-    while index < pieces.len() {
-        let end = index + pieces[index..].iter().take_while(|piece| piece.2).count();
-        let before = index.checked_sub(1).map(|before| pieces[before].0.poly.at(1.0));
-        let (least, most) = bounds(before.into_iter().chain(pieces.get(end).map(|after| after.0.poly.at(-1.0))));
-        for (panel, error, _) in &mut pieces[index..end] {
-            let chord = panel.poly.at(0.0);
-            if least <= most && (chord - chord.clamp(least, most)).abs() <= 8.0 * *error {
-                panel.poly = Poly::constant(chord.clamp(least, most));
-            }
-        }
-        index = end + 1;
-    }
-    let mut panels = Panels::starting_at(low);
-    pieces.iter().for_each(|piece| panels.push(piece.0.end, &piece.0.poly));
-    let errors = pieces.iter().map(|piece| piece.1 + EPSILON * piece.0.poly.size()).collect();
-    Fit { function: panels.finish(Ends::Constant(0.0, 0.0)), errors, jumps: Vec::new() }
 }

@@ -25,9 +25,7 @@ impl Table {
             for column in &self.columns {
                 match &*column.cells {
                     Cells::Numbers(values) if values[row].is_nan() => {}
-                    Cells::Numbers(values) => {
-                        block.extend_from_slice(digits.format(values[row]).as_bytes())
-                    }
+                    Cells::Numbers(values) => block.extend_from_slice(digits.format(values[row]).as_bytes()),
                     Cells::Integers(values) => write!(block, "{}", values[row])?,
                     Cells::Text(values) => push_text(&mut block, &values[row]),
                 }
@@ -66,7 +64,6 @@ fn push_text(block: &mut Vec<u8>, text: &str) {
 }
 
 fn runs_as_formula(text: &str) -> bool {
-    let suspect =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let suspect = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     suspect && !text.parse().is_ok_and(f64::is_finite)
 }

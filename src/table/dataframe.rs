@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use polars::prelude::{
-    Column, DataFrame, DataType, NamedFrom, ParquetWriter, PolarsError, PolarsResult, Series,
-};
+use polars::prelude::{Column, DataFrame, DataType, NamedFrom, ParquetWriter, PolarsError, PolarsResult, Series};
 
 use super::{Cells, Table};
 use crate::{Error, Result};
@@ -32,24 +30,17 @@ impl Table {
     ///
     /// A null becomes NaN or empty text, so integers with nulls among them become numbers.
     pub fn from_dataframe(frame: &DataFrame) -> Result<Table> {
-        frame
-            .columns()
-            .iter()
-            .try_fold(Table::new(), |table, column| {
-                let name = column.name().as_str();
-                let cells = cells_of(column.as_materialized_series()).map_err(|cause| {
-                    Error::Invalid(format!("cannot read the column {name:?}: {cause}"))
-                })?;
-                table.with_cells(name, cells)
-            })
+        frame.columns().iter().try_fold(Table::new(), |table, column| {
+            let name = column.name().as_str();
+            let cells = cells_of(column.as_materialized_series())
+                .map_err(|cause| Error::Invalid(format!("cannot read the column {name:?}: {cause}")))?;
+            table.with_cells(name, cells)
+        })
     }
 
     pub(super) fn write_parquet(&self, out: &mut (dyn Write + Send)) -> io::Result<()> {
         let mut frame = self.to_dataframe().map_err(io::Error::other)?;
-        ParquetWriter::new(out)
-            .finish(&mut frame)
-            .map(drop)
-            .map_err(io::Error::other)
+        ParquetWriter::new(out).finish(&mut frame).map(drop).map_err(io::Error::other)
     }
 }
 
@@ -60,24 +51,10 @@ fn cells_of(series: &Series) -> PolarsResult<Cells> {
         Ok(Cells::Integers(integers.i64()?.iter().flatten().collect()))
     } else if kind.is_integer() || kind.is_float() {
         let numbers = series.cast(&DataType::Float64)?;
-        Ok(Cells::Numbers(
-            numbers
-                .f64()?
-                .iter()
-                .map(|value| value.unwrap_or(f64::NAN))
-                .collect(),
-        ))
+        Ok(Cells::Numbers(numbers.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect()))
     } else if kind.is_string() {
-        Ok(Cells::Text(
-            series
-                .str()?
-                .iter()
-                .map(|text| text.unwrap_or_default().to_owned())
-                .collect(),
-        ))
+        Ok(Cells::Text(series.str()?.iter().map(|text| text.unwrap_or_default().to_owned()).collect()))
     } else {
-        Err(PolarsError::SchemaMismatch(
-            format!("it holds {kind}, not floats, integers or strings").into(),
-        ))
+        Err(PolarsError::SchemaMismatch(format!("it holds {kind}, not floats, integers or strings").into()))
     }
 }

@@ -18,11 +18,7 @@ impl fmt::Display for Table {
         } else {
             (0..rows).map(Some).collect()
         };
-        let columns: Vec<_> = self
-            .columns
-            .iter()
-            .map(|column| aligned(column, &shown))
-            .collect();
+        let columns: Vec<_> = self.columns.iter().map(|column| aligned(column, &shown)).collect();
         let mut lines: Vec<String> = (0..=shown.len())
             .map(|line| {
                 let cells: Vec<_> = columns.iter().map(|column| column[line].as_str()).collect();
@@ -51,14 +47,9 @@ fn aligned(column: &Column, shown: &[Option<usize>]) -> Vec<String> {
         (Some(row), Cells::Integers(values)) => values[row].to_string(),
         (Some(row), Cells::Text(values)) => values[row].clone(),
     });
-    let lines: Vec<_> = std::iter::once(column.name.clone())
-        .chain(cells)
-        .map(|text| text.replace(char::is_control, " "))
-        .collect();
-    let width = lines
-        .iter()
-        .map(|text| text.chars().count())
-        .fold(0, usize::max);
+    let lines: Vec<_> =
+        std::iter::once(column.name.clone()).chain(cells).map(|text| text.replace(char::is_control, " ")).collect();
+    let width = lines.iter().map(|text| text.chars().count()).fold(0, usize::max);
     let pad = |text: &String| {
         let padding = " ".repeat(width - text.chars().count());
         match *column.cells {
@@ -74,9 +65,5 @@ fn rounded(value: f64) -> String {
         return String::new();
     }
     let value = format!("{value:.6e}").parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
-    }
+    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }

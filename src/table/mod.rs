@@ -71,15 +71,8 @@ impl Table {
     }
 
     /// Adds a column of text, on the same terms as [`Table::with`].
-    pub fn with_text(
-        &self,
-        name: &str,
-        values: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Result<Table> {
-        self.with_cells(
-            name,
-            Cells::Text(values.into_iter().map(Into::into).collect()),
-        )
+    pub fn with_text(&self, name: &str, values: impl IntoIterator<Item = impl Into<String>>) -> Result<Table> {
+        self.with_cells(name, Cells::Text(values.into_iter().map(Into::into).collect()))
     }
 
     /// The rows of all `tables` in order. Their columns must agree in name, order and kind.
@@ -114,10 +107,7 @@ impl Table {
 
     /// The names of the columns, in order.
     pub fn names(&self) -> Vec<&str> {
-        self.columns
-            .iter()
-            .map(|column| column.name.as_str())
-            .collect()
+        self.columns.iter().map(|column| column.name.as_str()).collect()
     }
 
     /// The number of rows.
@@ -161,8 +151,7 @@ impl Table {
             "parquet" => write_whole(path, |out| self.write_parquet(out)),
             #[cfg(not(feature = "polars"))]
             "parquet" => Err(Error::Invalid(
-                "Parquet needs the feature `polars` of shockhull; .csv and .npy work without it"
-                    .into(),
+                "Parquet needs the feature `polars` of shockhull; .csv and .npy work without it".into(),
             )),
             _ => Err(unknown_extension(path, ".csv, .parquet or .npy")),
         }
@@ -175,10 +164,7 @@ impl Table {
 
     fn with_cells(&self, name: &str, cells: Cells) -> Result<Table> {
         require!(!name.is_empty(), "a column needs a name");
-        require!(
-            self.cells(name).is_none(),
-            "the table already has a column {name:?}"
-        );
+        require!(self.cells(name).is_none(), "the table already has a column {name:?}");
         require!(
             self.columns.is_empty() || cells.len() == self.rows(),
             "the column {name:?} has length {}, but the others have length {}",
@@ -186,10 +172,7 @@ impl Table {
             self.rows()
         );
         let mut table = self.clone();
-        table.columns.push(Column {
-            name: name.to_owned(),
-            cells: Arc::new(cells),
-        });
+        table.columns.push(Column { name: name.to_owned(), cells: Arc::new(cells) });
         Ok(table)
     }
 }

@@ -26,6 +26,8 @@ struct Round {
     /// How much of the line each band takes up, at the start and at the end.
     lengths: Vec<f64>,
     fronts: usize,
+    /// The mass of what is too small for these levels to show.
+    hidden: f64,
 }
 
 /// Refines the levels until two solutions agree to the tolerance.
@@ -44,15 +46,16 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome>
             Some(_) => (ours.start(), ours.end()),
             None => (ours.start().min(theirs.start()), ours.end().max(theirs.end())),
         };
-        let change = ours.distance_between_lines(theirs, interval);
+        let change = ours.distance(theirs, interval);
         // This bounds the error if the order is at least one. It is usually 1.5 to 2.
-        let estimate = change / (factor - 1) as f64;
+        let estimate = change / (factor - 1) as f64 + fine.hidden;
         fine.outcome.error += estimate;
         let affordable = (MOST_FRONTS as f64 / (1.2 * fine.fronts.max(fine.levels.len()) as f64)) as usize;
         if estimate <= allowed || affordable < 3 || fine.levels.len() < 2 * coarse.levels.len() {
             return Ok(fine.outcome);
         }
-        let needed = 1.0 + 1.3 * change / (factor as f64).powf(1.6) / allowed;
+        let needed =
+            (1.0 + 1.3 * change / (factor as f64).powf(1.6) / allowed).max((4.0 * fine.hidden / allowed).sqrt());
         // The last round costs the most, and least when it refines about fivefold.
         let wanted = if needed <= 10.0 { needed } else { (needed / 4.0).powf(1.0 / 1.6) };
         factor = (wanted.ceil() as usize).clamp(3, 16).min(affordable);
@@ -73,6 +76,18 @@ fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Res
     let mut lengths = vec![0.0; ladder.states.len()];
     Ramps::new(&ladder, &start, period).add_lengths(&mut lengths);
     ramps.add_lengths(&mut lengths);
+
+    let mut hidden = start.hidden;
+    let (least, most) = end
+        .steps
+        .iter()
+        .fold((end.first, end.first), |(least, most), step| (least.min(step.right), most.max(step.right)));
+    if let Some(period) = period.filter(|_| most - least < 4) {
+        // A periodic wave has decayed to the height of a band, and the bands around it hide what is left.
+        let bands = least.saturating_sub(1) as usize..(most as usize + 1).min(ladder.states.len() - 1);
+        hidden += 0.5 * period * (ladder.states[bands.end] - ladder.states[bands.start]);
+        lengths[bands].iter_mut().for_each(|length| *length += period);
+    }
 
     let (whole, rest) = period.map_or((0.0, 0.0), |period| travelled(frame, time, period));
     // The fronts may have drifted many periods from the frame too.
@@ -95,5 +110,5 @@ fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Res
         error,
     };
     let fronts = start.steps.len().max(end.steps.len());
-    Ok(Round { outcome, levels: ladder.states, lengths, fronts })
+    Ok(Round { outcome, levels: ladder.states, lengths, fronts, hidden })
 }

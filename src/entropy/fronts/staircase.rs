@@ -17,6 +17,9 @@ pub(super) struct Staircase {
     pub steps: Vec<Step>,
     /// A place, and the primitive there.
     pub anchor: (f64, f64),
+    /// The mass of what lies hidden within single bands, such as a flat tail. Two sets of levels
+    /// may both hide it, so their difference need not show it.
+    pub hidden: f64,
 }
 
 struct Climb<'a> {
@@ -26,6 +29,7 @@ struct Climb<'a> {
     level: Level,
     touched: f64,
     excess: f64,
+    hidden: f64,
     steps: Vec<Step>,
 }
 
@@ -37,12 +41,12 @@ impl Staircase {
         let start = period.and_then(lowest).unwrap_or(0);
         let (first, x) = (ladder.level(knots[start].value), knots[start].x);
         let snap = 16.0 * EPSILON * data.size();
-        let mut climb = Climb { ladder, snap, level: first, touched: x, excess: 0.0, steps: Vec::new() };
+        let mut climb = Climb { ladder, snap, level: first, touched: x, excess: 0.0, hidden: 0.0, steps: Vec::new() };
         knots[start..].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], 0.0));
         let (last, shift) = period.map_or((knots[knots.len() - 1], 0.0), |period| (knots[start], period));
         knots[..=start].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], shift));
         climb.touch(ladder.level(last.value), last.x + shift);
-        Self { first, steps: climb.steps, anchor: (x, data.primitive(x)) }
+        Self { first, steps: climb.steps, hidden: climb.hidden, anchor: (x, data.primitive(x)) }
     }
 }
 
@@ -75,13 +79,19 @@ impl Climb<'_> {
         let (ladder, from, room) = (self.ladder, self.level, (x - self.touched).max(0.0));
         let width = |to: Level| (self.excess / (ladder.state(to) - ladder.state(from))).clamp(0.0, room);
         if level != from {
-            let x = x - width(level);
+            let (after, height) = (width(level), (ladder.state(level) - ladder.state(from)).abs());
+            if room > 0.0 {
+                // Data that is straight across the band puts the step in the middle, and hides nothing.
+                self.hidden += 2.0 * height * after.min(room - after) * (1.0 - 2.0 * after / room).powi(2);
+            }
+            let x = x - after;
             match self.steps.last_mut() {
                 Some(last) if last.x >= x && (last.left < from) == (from < level) => last.right = level,
                 _ => self.steps.push(Step { x, left: from, right: level }),
             }
         } else if self.excess.abs() > self.snap * room {
             // The data turned back inside a band. A pulse of the same mass stands for it.
+            self.hidden += 2.0 * self.excess.abs();
             let beyond = from.checked_add_signed(if self.excess > 0.0 { 1 } else { -1 });
             if let Some(to) = beyond.filter(|&to| (to as usize) < ladder.states.len()) {
                 let (middle, half) = (x - 0.5 * room, 0.5 * width(to));

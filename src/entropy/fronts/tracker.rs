@@ -155,7 +155,7 @@ impl Tracker<'_> {
             self.vacant.push(dead);
         }
         // Rounding in the time moves the slower front less.
-        let x = if a.speed.abs() <= b.speed.abs() { a.at(time) } else { b.at(time) - self.offset(&a) };
+        let x = if a.speed.abs() <= b.speed.abs() { a.at(time) } else { b.at(time) + self.offset(&a) };
         let jump = Front { x, born: time, primitive: self.primitive(&a, time), speed: 0.0, right: b.right, ..a };
         if b.next == id || (a.previous, b.next, a.left) == (NONE, NONE, b.right) {
             (self.head, self.remainder) = (NONE, jump);
@@ -184,6 +184,11 @@ impl Tracker<'_> {
             steps.push(Step { x, left: front.left, right: front.right });
             (id, shift) = (front.next, shift + self.offset(front));
         }
-        Staircase { first: first.left, steps, anchor: (first.at(self.end), self.primitive(first, self.end)) }
+        Staircase {
+            first: first.left,
+            steps,
+            hidden: 0.0,
+            anchor: (first.at(self.end), self.primitive(first, self.end)),
+        }
     }
 }

@@ -1,0 +1,55 @@
+//! The command line: arguments in, library calls, tables and pictures out.
+
+mod gas;
+mod law;
+mod output;
+mod solve;
+mod values;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = r#"Examples:
+  shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0.5 -o sine.png
+  shockhull shocks --flux "u^3/3-u" --initial "if(x<0,-0.5,0.5)" --domain -1:1 --time 10
+  shockhull gas --model sticky --density "exp(-x^2)" --velocity "-tanh(x)" --domain -10:10 --time 3
+
+Formulas have + - * / ^, comparisons, and, or, not, if(c,a,b), pi, e, and abs min max sqrt cbrt exp log sin cos tan
+asin acos atan sinh cosh tanh erf floor ceil sign. Any number may be a formula."#;
+
+/// Exact solutions of scalar conservation laws u_t + f(u)_x = 0, at any time.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Solve),
+    Shocks(solve::Shocks),
+    Gas(gas::Gas),
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn main() -> ExitCode {
+    let outcome = match values::parse_arguments::<Arguments>().command {
+        Command::Solve(command) => command.run(),
+        Command::Shocks(command) => command.run(),
+        Command::Gas(command) => command.run(),
+    };
+    outcome.map_or_else(
+        |error| {
+            tell(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,174 @@
+//! `shockhull solve` and `shockhull shocks`.
+
+use clap::{Args, ValueEnum};
+use shockhull::paper::{Cloud, Stages};
+use shockhull::{Error, Plot, Problem, Result, Series, Solution, Table};
+
+use crate::law::Law;
+use crate::output::{Cells, Output, check_rows, overlaid};
+use crate::tell;
+use crate::values::count;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Method {
+    /// The true solution
+    Entropy,
+    /// The paper's dissipative cloud, which is wrong once a shock has swallowed an extremum
+    Paper,
+    /// The paper's entropy conservative cloud
+    Conservative,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Method")]
+struct Choice {
+    /// Which solution
+    #[arg(long, value_enum, default_value = "entropy")]
+    method: Method,
+    /// The number of points in the paper's cloud [default: 100]
+    #[arg(long, value_name = "N")]
+    points: Option<String>,
+}
+
+impl Choice {
+    /// The paper's stages at each time, if a cloud is wanted.
+    fn stages(&self, problem: &Problem, times: &[f64]) -> Result<Option<Vec<Stages>>> {
+        let points = match (self.method, &self.points) {
+            (Method::Entropy, None) => return Ok(None),
+            (Method::Entropy, _) => {
+                return Err(Error::Invalid("--points is for --method paper or conservative; use --cells".into()));
+            }
+            (_, points) => points.as_ref().map_or(Ok(100), |points| count("--points", points))?,
+        };
+        check_rows(points.saturating_mul(times.len()))?;
+        let paper = problem.paper(points)?;
+        let stages = times.iter().map(|&time| paper.at_time(time)).collect::<Result<Vec<_>>>()?;
+        stages.iter().filter(|_| self.method == Method::Paper).for_each(tell);
+        Ok(Some(stages))
+    }
+}
+
+/// A view of the solution at each time. A few are held at once, since each may be large.
+fn view_each<View>(problem: &Problem, times: &[f64], view: impl Fn(&Solution) -> Result<View>) -> Result<Vec<View>> {
+    let mut views = Vec::new();
+    for chunk in times.chunks(2 * std::thread::available_parallelism().map_or(1, usize::from)) {
+        for solution in problem.solve_many(chunk)? {
+            views.push(view(&solution)?);
+            tell(&solution);
+        }
+    }
+    Ok(views)
+}
+
+/// Solve u_t + f(u)_x = 0. The columns are t,x,u
+#[derive(Args)]
+#[command(after_help = r#"Examples:
+  shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0,0.2,0.5 -o sine.png
+  shockhull solve --flux buckley-leverett --initial "if(x<0,1,0)" --domain -1:1 --time 0.4 --cells 400 --averages
+  shockhull solve --flux burgers --initial "exp(-x^2/2)" --domain -10:10 --time 6 --method paper --points 50"#)]
+pub struct Solve {
+    #[command(flatten)]
+    law: Law,
+    #[command(flatten)]
+    choice: Choice,
+    /// Remove the spikes from the paper's cloud
+    #[arg(long)]
+    filter: bool,
+    #[command(flatten)]
+    cells: Cells,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Solve {
+    pub fn run(&self) -> Result<()> {
+        let (is_picture, window) = (self.output.is_picture()?, self.output.window()?);
+        if self.filter && self.choice.method != Method::Paper {
+            return Err(Error::Invalid("--filter is for --method paper".into()));
+        } else if self.choice.method != Method::Entropy && self.cells.are_given() {
+            return Err(Error::Invalid("a cloud has no cells: --cells and --averages are for --method entropy".into()));
+        }
+        let (problem, times) = (self.law.problem()?, self.law.setting.times()?);
+        if let Some(stages) = self.choice.stages(&problem, &times)? {
+            return self.write_clouds(&stages);
+        }
+        let table_on = |solution: &Solution, default| {
+            let grid = self.cells.grid(window.clone().unwrap_or(default), times.len())?;
+            Ok(if self.cells.averages { solution.table_of_averages(&grid) } else { solution.table(&grid) })
+        };
+        if !is_picture {
+            return self.output.write_tables(&view_each(&problem, &times, |solution| {
+                table_on(solution, problem.initial().domain())
+            })?);
+        }
+        let plots = view_each(&problem, &times, |solution| {
+            let plot = window.clone().map_or_else(|| solution.plot(), |window| solution.plot_on(window));
+            Ok(if self.cells.are_given() {
+                plot.with(&dots(&table_on(solution, problem.initial().domain())?))
+            } else {
+                plot
+            })
+        })?;
+        self.output.write_plots(&[overlaid(plots)])
+    }
+
+    fn write_clouds(&self, stages: &[Stages]) -> Result<()> {
+        let cloud = match self.choice.method {
+            Method::Conservative => Stages::conservative,
+            _ if self.filter => Stages::filtered,
+            _ => Stages::cloud,
+        };
+        let clouds: Vec<Cloud> = stages.iter().map(cloud).collect();
+        if self.output.is_picture()? {
+            return self.output.write_plots(&[overlaid(clouds.iter().map(Cloud::plot))]);
+        }
+        self.output.write_rows_in_window(&clouds.iter().map(Cloud::table).collect::<Vec<_>>())
+    }
+}
+
+fn dots(table: &Table) -> Series {
+    let column = |name| table.column(name).unwrap_or_default().iter().copied();
+    Series::dots(column("x").zip(column("u"))).black().thin()
+}
+
+/// List the shocks of u_t + f(u)_x = 0. The columns are t,x,left,right,speed
+#[derive(Args)]
+#[command(after_help = r#"Examples:
+  shockhull shocks --flux "u^3/3-u" --initial "if(x<0,-0.5,0.5)" --domain -1:1 --time 10
+  shockhull shocks --flux burgers --initial "sin(x)" --domain 0:2*pi --periodic --time 1.5,2,4 -o shocks.csv"#)]
+pub struct Shocks {
+    #[command(flatten)]
+    law: Law,
+    #[command(flatten)]
+    choice: Choice,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Shocks {
+    pub fn run(&self) -> Result<()> {
+        let is_picture = self.output.is_picture()?;
+        if self.choice.method == Method::Conservative {
+            return Err(Error::Invalid("the conservative solution oscillates instead of forming shocks".into()));
+        }
+        let (problem, times) = (self.law.problem()?, self.law.setting.times()?);
+        let views: Vec<(shockhull::Shocks, Option<Plot>)> = match self.choice.stages(&problem, &times)? {
+            Some(stages) => {
+                stages.iter().map(|stages| (stages.shocks(), is_picture.then(|| stages.cloud().plot()))).collect()
+            }
+            None => {
+                view_each(&problem, &times, |solution| Ok((solution.shocks(), is_picture.then(|| solution.plot()))))?
+            }
+        };
+        tell(format_args!("breaking time: {}", problem.breaking_time()));
+        if !is_picture {
+            return self.output.write_rows_in_window(&views.iter().map(|view| view.0.table()).collect::<Vec<_>>());
+        }
+        let states = views
+            .iter()
+            .flat_map(|view| &view.0)
+            .flat_map(|shock| [shock.left(), shock.right()].map(|state| (shock.position(), state)));
+        let marks = Series::dots(states).black().label("states of a shock");
+        self.output.write_plots(&[overlaid(views.into_iter().filter_map(|view| view.1)).with(&marks)])
+    }
+}

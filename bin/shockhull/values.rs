@@ -1,0 +1,60 @@
+//! The values of options: numbers that may be formulas, lists and intervals.
+
+use std::ops::Range;
+
+use shockhull::{Error, Result, number};
+
+/// Parses the command line so that any value may start with a minus sign.
+pub fn parse_arguments<Arguments: clap::Parser>() -> Arguments {
+    let signed = |option: clap::Arg| {
+        let takes_value = !option.is_positional() && option.get_action().takes_values();
+        option.allow_hyphen_values(takes_value)
+    };
+    let matches = Arguments::command().mut_subcommands(|command| command.mut_args(signed)).get_matches();
+    Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
+/// Names the option that an error is about.
+pub fn about<T>(option: &str, result: Result<T>) -> Result<T> {
+    result.map_err(|error| Error::Invalid(format!("{option}: {error}")))
+}
+
+/// Splits a list at the commas that are outside parentheses.
+fn items(text: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    text.split(move |character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        character == ',' && depth == 0
+    })
+}
+
+pub fn numbers(option: &str, text: &str) -> Result<Vec<f64>> {
+    about(option, items(text).map(number).collect())
+}
+
+/// A whole number of at least 1, which may be written as `1e6` or `2^10`.
+pub fn count(option: &str, text: &str) -> Result<usize> {
+    match about(option, number(text))? {
+        value if value >= 1.0 && value.fract() == 0.0 => Ok(value as usize),
+        value => Err(Error::Invalid(format!("{option} must be a whole number of at least 1, not {value}"))),
+    }
+}
+
+/// `A:B[,C:D…]`.
+pub fn intervals(option: &str, text: &str) -> Result<Vec<Range<f64>>> {
+    let interval = |item: &str| match item.split_once(':') {
+        Some((start, end)) if !end.contains(':') => match (number(start)?, number(end)?) {
+            (start, end) if start < end => Ok(start..end),
+            _ => Err(Error::Invalid(format!("{item} is empty: its start must be below its end"))),
+        },
+        _ => Err(Error::Invalid(format!("expected START:END, such as -1:1, not {text}"))),
+    };
+    about(option, items(text).map(interval).collect())
+}
+
+pub fn interval(option: &str, text: &str) -> Result<Range<f64>> {
+    match &intervals(option, text)?[..] {
+        [only] => Ok(only.clone()),
+        _ => Err(Error::Invalid(format!("{option}: expected one interval here, not {text}"))),
+    }
+}

@@ -1,0 +1,145 @@
+//! A gas at one time.
+
+use std::sync::Arc;
+
+use super::{Gas, Model};
+use crate::numeric::EPSILON;
+use crate::parallel::tabulated;
+use crate::{Grid, Shock, Solution};
+
+/// Mass gathered in one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PointMass {
+    position: f64,
+    mass: f64,
+    speed: f64,
+}
+
+impl PointMass {
+    /// Where it is. For periodic data, inside the domain.
+    pub fn position(&self) -> f64 {
+        self.position
+    }
+
+    /// Its mass.
+    pub fn mass(&self) -> f64 {
+        self.mass
+    }
+
+    /// Its velocity.
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+}
+
+/// A [`Gas`] at one time: a density, point masses and a velocity.
+#[derive(Clone)]
+pub struct Flow {
+    gas: Gas,
+    pub(crate) velocity: Solution,
+    point_masses: Arc<[PointMass]>,
+}
+
+impl Flow {
+    pub(super) fn new(gas: &Gas, velocity: Solution) -> Self {
+        let (time, density) = (velocity.time(), &gas.density.function);
+        let point_mass = |shock: Shock| {
+            let [from, to] = [shock.left(), shock.right()].map(|state| shock.position() - time * state);
+            let mass = density.integral(from, to);
+            let speed = || gas.sticky.as_ref().map_or(shock.speed(), |sticky| sticky.mean_velocity(density, from, to));
+            let is_rounding = mass <= 8.0 * EPSILON * gas.density.size() * from.abs().max(to.abs());
+            (!is_rounding).then(|| PointMass { position: shock.position(), mass, speed: speed() })
+        };
+        let point_masses = velocity.shocks().into_iter().filter_map(point_mass).collect();
+        Self { gas: gas.clone(), velocity, point_masses }
+    }
+
+    /// Its time.
+    pub fn time(&self) -> f64 {
+        self.velocity.time()
+    }
+
+    /// The model that it follows.
+    pub fn model(&self) -> Model {
+        self.gas.model()
+    }
+
+    /// Where the free particle at `x` set out.
+    fn foot(&self, x: f64) -> f64 {
+        x - self.time() * self.velocity.at(x)
+    }
+
+    /// The density at `x`, without the point masses.
+    pub fn density(&self, x: f64) -> f64 {
+        let compression = 1.0 - self.time() * self.velocity.profile().slope_at(x);
+        // In the vacuum that a fan opens, this is a difference of equal numbers.
+        if compression < 1e-13 { 0.0 } else { (self.gas.density.function.at(self.foot(x)) * compression).abs() }
+    }
+
+    /// The velocity at `x`. In a vacuum it is that of a particle without mass.
+    pub fn velocity(&self, x: f64) -> f64 {
+        self.velocity.at(x)
+    }
+
+    /// The mass up to and including `x`, counted from the particle that set out at the start of the
+    /// density's domain. The paper calls it `w`.
+    pub fn cumulative_mass(&self, x: f64) -> f64 {
+        self.gas.density.primitive(self.foot(x))
+    }
+
+    /// The mass in each cell, point masses included, over its width.
+    pub fn density_averages(&self, grid: &Grid) -> Vec<f64> {
+        tabulated(grid.cells(), |index| {
+            let (start, end) = (grid.edge(index), grid.edge(index + 1));
+            (self.gas.density.function.integral(self.foot(start), self.foot(end)) / (end - start)).max(0.0)
+        })
+    }
+
+    /// The mean of the velocity over each cell, not weighted by mass.
+    pub fn velocity_averages(&self, grid: &Grid) -> Vec<f64> {
+        self.velocity.averages(grid)
+    }
+
+    /// The point masses, from left to right.
+    pub fn point_masses(&self) -> Vec<PointMass> {
+        self.point_masses.to_vec()
+    }
+
+    /// Where the density or the velocity varies. For periodic data, the domain.
+    pub fn waves(&self) -> std::ops::Range<f64> {
+        let (density, waves) = (&self.gas.density, self.velocity.waves());
+        if density.function.period().is_some() || density.range.0 == density.range.1 {
+            return waves;
+        }
+        let (start, end) = density.function.active_interval(&density.knots);
+        let (slowest, fastest) = self.gas.burgers.parts.data.range;
+        let place = |foot: f64| {
+            let bracket = (foot + self.time() * slowest, foot + self.time() * fastest);
+            crate::numeric::rising_root(bracket, f64::NAN, 1e-9 * (end - start), |x| (self.foot(x) - foot, f64::NAN))
+        };
+        if slowest == fastest {
+            place(start)..place(end)
+        } else {
+            waves.start.min(place(start))..waves.end.max(place(end))
+        }
+    }
+}
+
+impl std::fmt::Display for Flow {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let count = self.point_masses.len();
+        write!(
+            out,
+            "t = {}: {count} point mass{}, {}, ",
+            self.time(),
+            if count == 1 { "" } else { "es" },
+            self.model()
+        )?;
+        write!(
+            out,
+            "by the envelope of characteristics, estimated error of the velocity {:.1e}",
+            self.velocity.error_estimate()
+        )?;
+        self.velocity.warning().map_or(Ok(()), |warning| write!(out, "\nwarning: {warning}"))
+    }
+}

@@ -1,0 +1,85 @@
+//! Sticky particles: the hull of Burgers' equation, weighted by mass instead of length.
+//!
+//! Y. Brenier and E. Grenier, *Sticky particles and scalar conservation laws*, SIAM J. Numer. Anal. 35 (1998).
+
+use crate::entropy::{Curve, Divide, Outcome, Ray, trace};
+use crate::error::require;
+use crate::numeric::{Ends, Piecewise};
+use crate::problem::{Data, Parts};
+use crate::{Problem, Result, Route, Solution};
+
+pub(super) struct Sticky {
+    curve: Curve,
+    /// `ρ₀`, `ρ₀u₀` and `ρ₀·(z − centre)` over both domains, or over the period that follows the divide.
+    density: Piecewise,
+    momentum: Piecewise,
+    moment: Piecewise,
+    centre: f64,
+}
+
+impl Sticky {
+    pub fn new(density: &Data, Parts { data: velocity, speeds, .. }: &Parts) -> Result<Self> {
+        require!(density.range.1 > 0.0, "sticky particles need some mass, but the density is zero everywhere");
+        let (rho, u) = (&density.function, &velocity.function);
+        let mut interval = (rho.start().min(u.start()), rho.end().max(u.end()));
+        let nothing = Ends::Constant(0.0, 0.0);
+        let mut divide = None;
+        if let Some(period) = rho.period() {
+            // No mass crosses the place where the momentum relative to the centre of mass has its lowest primitive.
+            let total = rho.times(u, interval).finish(nothing).integral(interval.0, interval.1);
+            let state = (total / rho.integral(interval.0, interval.1)).clamp(velocity.range.0, velocity.range.1);
+            let relative = rho.times(&u.minus(state), interval).finish(nothing);
+            let foot = velocity.wrapped(relative.lowest_primitive(0.0, 1.0));
+            (divide, interval) = (Some(Divide { foot, state }), (foot, foot + period));
+        }
+        let (masses, momenta) = match (rho.ends(), u.ends()) {
+            (Ends::Constant(a, b), Ends::Constant(left, right)) => (rho.ends(), Ends::Constant(a * left, b * right)),
+            _ => (nothing, nothing),
+        };
+        let centre = interval.0.midpoint(interval.1);
+        let arm = Piecewise::through(&[interval.0, interval.1].map(|z| (z, z - centre)));
+        Ok(Self {
+            curve: Curve::new(velocity, speeds, divide),
+            density: rho.between(interval.0, interval.1).finish(masses),
+            momentum: rho.times(u, interval).finish(momenta),
+            moment: rho.times(&arm, interval).finish(nothing),
+            centre,
+        })
+    }
+
+    /// The velocity of the particles that are still free.
+    pub fn velocity(&self, burgers: &Problem, time: f64) -> Result<Solution> {
+        // The particles between two that reach x have stuck there if their centre of mass would be at x.
+        let lead = |a: Ray, b: Ray, x: f64| {
+            let (from, to) = (self.foot(a, time, x), self.foot(b, time, x));
+            let mass = self.density.integral(from, to);
+            let travel = time * (self.momentum.integral(from, to) - self.curve.frame * mass);
+            (mass * (x - self.centre) - self.first_moment(from, to) - travel, mass)
+        };
+        let traced = trace(&self.curve, &burgers.parts, time, &lead)?;
+        let outcome = Outcome { profile: traced.profile, jumps: traced.jumps, anchor: (0.0, 0.0), error: traced.error };
+        Ok(Solution::new(burgers, time, Route::ConvexFlux, outcome))
+    }
+
+    /// The velocity of the centre of mass of the particles between two feet.
+    pub fn mean_velocity(&self, density: &Piecewise, from: f64, to: f64) -> f64 {
+        let shift = density
+            .period()
+            .map_or(0.0, |period| ((from.midpoint(to) - self.density.start()) / period).floor() * period);
+        self.momentum.integral(from - shift, to - shift) / self.density.integral(from - shift, to - shift)
+    }
+
+    /// Beyond the domain of the velocity all rays stand for one, but the mass between them counts.
+    fn foot(&self, ray: Ray, time: f64, x: f64) -> f64 {
+        let is_tail = [0, self.curve.len() - 1]
+            .iter()
+            .any(|&end| self.curve.arc(end).feet.0 == ray.foot && self.curve.arc(end).state.at(0.0) == ray.state);
+        if is_tail { x - time * ray.speed } else { ray.foot }
+    }
+
+    fn first_moment(&self, from: f64, to: f64) -> f64 {
+        let uniform = |a: f64, b: f64| self.density.integral(a, b) * (a.midpoint(b) - self.centre);
+        let (start, end) = (self.density.start(), self.density.end());
+        uniform(from.min(start), to.min(start)) + self.moment.integral(from, to) + uniform(from.max(end), to.max(end))
+    }
+}

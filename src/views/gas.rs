@@ -1,0 +1,73 @@
+//! Tables and plots of a gas.
+
+use std::ops::Range;
+
+use super::{axes, framed, outline, table_of, time_label};
+use crate::gas::{Flow, PointMass};
+use crate::parallel::tabulated;
+use crate::{Figure, Grid, Plot, Series, Table};
+
+impl Flow {
+    /// The columns `t`, `x`, `density` and `velocity` at the centres of a grid's cells. Point masses are not in it.
+    pub fn table(&self, grid: &Grid) -> Table {
+        let density = tabulated(grid.cells(), |index| self.density(grid.centre(index)));
+        self.tabled(grid, density, self.velocity.values(grid))
+    }
+
+    /// The same columns as cell averages, which include the point masses.
+    pub fn table_of_averages(&self, grid: &Grid) -> Table {
+        self.tabled(grid, self.density_averages(grid), self.velocity_averages(grid))
+    }
+
+    fn tabled(&self, grid: &Grid, density: Vec<f64>, velocity: Vec<f64>) -> Table {
+        table_of([
+            ("t", vec![self.time(); grid.cells()]),
+            ("x", grid.centres()),
+            ("density", density),
+            ("velocity", velocity),
+        ])
+    }
+
+    /// The columns `t`, `x`, `mass` and `speed`, with a row for each point mass.
+    pub fn table_of_masses(&self) -> Table {
+        let masses = self.point_masses();
+        let column = |value: fn(&PointMass) -> f64| masses.iter().map(value).collect();
+        let times = vec![self.time(); masses.len()];
+        table_of([
+            ("t", times),
+            ("x", column(PointMass::position)),
+            ("mass", column(PointMass::mass)),
+            ("speed", column(PointMass::speed)),
+        ])
+    }
+
+    pub(crate) fn window(&self) -> Range<f64> {
+        framed(self.waves(), self.velocity.problem().initial().domain(), self.velocity.profile().period().is_some())
+    }
+
+    /// The graph of a quantity that the particles carry, which may vary where the velocity does not.
+    pub(crate) fn graph(&self, window: Range<f64>, quantity: fn(&Self, f64) -> f64) -> Series {
+        Series::line(outline(self.velocity.profile(), &window, 1200.0, |x, _| quantity(self, x)))
+            .focused((window.start, window.end))
+    }
+
+    pub(crate) fn arrows(&self) -> Series {
+        Series::masses(self.point_masses().iter().map(|point| (point.position(), point.mass())))
+    }
+
+    /// The density, with an arrow for each point mass.
+    pub fn plot_density(&self) -> Plot {
+        let density = self.graph(self.window(), Self::density).label(time_label(self.time()));
+        axes("x", "ρ").with(&density).with(&self.arrows().black())
+    }
+
+    /// The velocity.
+    pub fn plot_velocity(&self) -> Plot {
+        axes("x", "u").with(&self.velocity.series_on(self.window()).label(time_label(self.time())))
+    }
+
+    /// The density and the velocity side by side.
+    pub fn plot(&self) -> Figure {
+        Figure::grid([self.plot_density(), self.plot_velocity()], 2)
+    }
+}

@@ -1,0 +1,74 @@
+//! How each result turns into a table or a plot. The solvers know nothing of this.
+
+mod gas;
+mod paper;
+mod solution;
+
+use std::ops::Range;
+
+use crate::numeric::Piecewise;
+use crate::{Plot, Table};
+
+/// A table of columns that have one length and distinct names.
+pub(crate) fn table_of<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Table {
+    let joined = columns.into_iter().try_fold(Table::new(), |table, (name, values)| table.with(name, values));
+    joined.expect("the columns have distinct names and one length")
+}
+
+pub(crate) fn axes(x: &str, y: &str) -> Plot {
+    Plot::new().x_label(x).y_label(y)
+}
+
+/// A time as it is written in titles and legends.
+pub(crate) fn time_label(time: f64) -> String {
+    let rounded: f64 = format!("{time:.5e}").parse().unwrap_or(time);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded) { format!("t = {rounded}") } else { format!("t = {rounded:e}") }
+}
+
+/// A window around the waves, with some of the constant states in view. A lone jump takes its scale from `domain`.
+fn framed(waves: Range<f64>, domain: Range<f64>, periodic: bool) -> Range<f64> {
+    let (width, fallback) = (waves.end - waves.start, domain.end - domain.start);
+    let margin = match () {
+        () if periodic => 0.0,
+        () if width > 1e-9 * fallback.max(waves.end.abs()) => 0.15 * width,
+        () => (0.5 * fallback).max(1e-9 * waves.end.abs()),
+    };
+    waves.start - margin..waves.end + margin
+}
+
+/// Points for a smooth picture of a quantity that is smooth on each panel of `profile`, in and around a window.
+/// `value` is given `x` and the profile there, from either side of a jump.
+fn outline(
+    profile: &Piecewise,
+    window: &Range<f64>,
+    per_window: f64,
+    value: impl Fn(f64, f64) -> f64,
+) -> Vec<(f64, f64)> {
+    let width = window.end - window.start;
+    let (start, end) = match profile.period() {
+        Some(period) => (window.start - period, (window.end + period).min(window.start + 1e3 * period)),
+        None => (profile.start().min(window.start) - 1e3 * width, profile.end().max(window.end) + 1e3 * width),
+    };
+    let mut points: Vec<(f64, f64)> = Vec::new();
+    for panel in profile.walk(start, end) {
+        let cuts = [start, window.start, window.end, end].map(|x| x.clamp(panel.start, panel.end));
+        for pair in cuts.windows(2).filter(|pair| pair[0] < pair[1]) {
+            let share = (pair[1] - pair[0]) / width;
+            let in_view = pair[0] >= window.start && pair[1] <= window.end;
+            let steps = if panel.poly.degree() > 1 {
+                (400.0 * share).clamp(4.0, if in_view { 400.0 } else { 40.0 })
+            } else {
+                1.0
+            };
+            let steps = steps.max(if in_view { per_window * share } else { 0.0 }).ceil() as usize;
+            for step in 0..=steps {
+                let x = crate::numeric::place(pair[0], pair[1], 2.0 * step as f64 / steps as f64 - 1.0);
+                let point = (x, value(if step == steps { x.next_down() } else { x }, panel.at(x)));
+                if points.last() != Some(&point) {
+                    points.push(point);
+                }
+            }
+        }
+    }
+    points
+}

@@ -1,0 +1,141 @@
+//! The binaries, run as a script would run them.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::references::*;
+
+pub struct Run {
+    pub succeeded: bool,
+    pub out: String,
+    pub messages: String,
+}
+
+/// Runs `shockhull` in a folder, with arguments that are separated by spaces.
+pub fn run_in(folder: &Path, arguments: &str) -> Run {
+    let words = arguments.split_whitespace().map(|word| word.trim_matches('"'));
+    let output = Command::new(env!("CARGO_BIN_EXE_shockhull")).args(words).current_dir(folder).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { succeeded: output.status.success(), out: text(output.stdout), messages: text(output.stderr) }
+}
+
+pub fn run(arguments: &str) -> Run {
+    run_in(tempfile::tempdir().unwrap().path(), arguments)
+}
+
+impl Run {
+    pub fn column(&self, name: &str) -> Vec<f64> {
+        assert!(self.succeeded, "{}", self.messages);
+        let mut rows = self.out.lines().map(|line| line.split(','));
+        let index = rows.next().unwrap().position(|heading| heading == name).unwrap();
+        rows.map(|mut row| row.nth(index).unwrap().parse().unwrap_or(f64::NAN)).collect()
+    }
+
+    #[track_caller]
+    pub fn assert_failed(&self, words: &str) {
+        assert!(!self.succeeded && self.out.is_empty(), "it printed {}", self.out);
+        assert!(self.messages.contains(words), "{:?} does not say {words:?}", self.messages);
+    }
+}
+
+const FAN: &str = "--flux burgers --initial if(x<0,0,1) --domain -1:1";
+
+#[test]
+fn solve_prints_only_the_table() {
+    let fan = run(&format!("solve {FAN} --time 2,max(1,2^2) --window 0:4 --cells 2"));
+    assert_eq!(fan.out, "t,x,u\n2.0,1.0,0.5\n2.0,3.0,1.0\n4.0,1.0,0.25\n4.0,3.0,0.75\n");
+    assert!(fan.messages.contains("by envelope of characteristics") && fan.messages.contains("estimated error"));
+    assert_eq!(run(&format!("solve {FAN} --time 1 --cells 1 --averages")).column("u"), [0.25]);
+}
+
+#[test]
+fn values_may_start_with_a_minus_sign() {
+    let shocks = run("shocks --flux -u^2/2 --initial -if(x<0,1,0) --domain -pi:-(-1) --time 1/2");
+    assert!(shocks.out.starts_with("t,x,left,right,speed\n") && shocks.out.ends_with(",-1.0,0.0,0.5\n"));
+    assert_close(shocks.column("x")[0], 0.25, 1e-15);
+}
+
+#[test]
+fn clouds_come_in_order_and_with_a_warning() {
+    let late = "solve --flux burgers --initial exp(-x^2/2)/sqrt(2*pi) --domain -10:10 --time 106 --method";
+    let paper = run(&format!("{late} paper"));
+    assert_close(paper.column("x")[99], 25.48966, 5e-6);
+    assert!(paper.messages.contains("no longer the entropy solution"));
+    let conservative = run(&format!("{late} conservative --points 30")).column("x");
+    assert!(conservative.len() == 30 && conservative.is_sorted());
+}
+
+#[test]
+fn gas_accounts_for_point_masses() {
+    let gas = "gas --model passive --density if(x<0,1,0.25) --velocity if(x<0,1,0) --domain -1:1 --time 1";
+    assert_eq!(run(&format!("{gas} --masses")).out, "t,x,mass,speed\n1.0,0.5,0.625,0.5\n");
+    assert_eq!(
+        run(&format!("{gas} --cells 2 --averages")).out,
+        "t,x,density,velocity\n1.0,-0.5,1.0,1.0\n1.0,0.5,1.25,0.5\n"
+    );
+    assert!(run(gas).messages.contains("leave out the point masses"));
+}
+
+#[test]
+#[cfg(all(feature = "png", feature = "polars"))]
+fn the_extension_chooses_the_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let starts: [(&str, &[u8]); 5] =
+        [("csv", b"t,x,u"), ("parquet", b"PAR1"), ("npy", b"\x93NUMPY"), ("svg", b"<svg"), ("PNG", b"\x89PNG")];
+    for (extension, start) in starts {
+        assert!(run_in(folder.path(), &format!("solve {FAN} --time 1 -o fan.{extension}")).out.is_empty());
+        assert!(
+            std::fs::read(folder.path().join(format!("fan.{extension}"))).unwrap().starts_with(start),
+            "{extension}"
+        );
+    }
+}
+
+#[test]
+fn each_mistake_gets_one_line() {
+    for (arguments, words) in [
+        (format!("{FAN} --time -1"), "the time must not be negative"),
+        (format!("{FAN} --time 1 --cells 2.5"), "--cells must be a whole number"),
+        (format!("{FAN} --time 1 --cells 1e12"), "the limit is"),
+        (format!("{FAN} --time 1 -o missing/fan.csv"), "cannot write missing/fan.csv"),
+        (format!("{FAN} --time 1 -o fan.txt"), "must end in .csv"),
+        ("--flux u --initial x --domain 1:1 --time 1".into(), "--domain: 1:1 is empty"),
+        ("--flux u --initial 1/x --domain -1:1 --time 1".into(), "not finite at x = 0"),
+    ] {
+        let failed = run(&format!("solve {arguments}"));
+        failed.assert_failed(words);
+        assert_eq!(failed.messages.lines().count(), 1, "{}", failed.messages);
+    }
+    run("solve --flux u --initial sin(y) --domain 0:1 --time 1")
+        .assert_failed("--initial: unknown name y; this is a formula in x\n  sin(y)\n      ^");
+}
+
+#[test]
+#[cfg(feature = "png")]
+fn the_examples_in_the_help_work() {
+    for command in ["", "solve", "shocks", "gas"] {
+        let help = run(&format!("{command} --help")).out;
+        let examples: Vec<_> = help.lines().filter_map(|line| line.strip_prefix("  shockhull ")).collect();
+        assert!(!examples.is_empty(), "{command} has no examples");
+        for example in examples {
+            let result = run(example);
+            assert!(result.succeeded, "{example}: {}", result.messages);
+        }
+    }
+}
+
+#[test]
+#[cfg(all(feature = "png", feature = "polars"))]
+fn figures_writes_what_it_is_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let figures = |arguments: &[&str]| {
+        Command::new(env!("CARGO_BIN_EXE_figures")).args(arguments).current_dir(&folder).output().unwrap()
+    };
+    assert!(figures(&["--out", "here", "--data", "6.3"]).status.success());
+    let mut written: Vec<_> =
+        std::fs::read_dir(folder.path().join("here/paper")).unwrap().map(|file| file.unwrap().file_name()).collect();
+    written.sort();
+    assert_eq!(written, ["6.3.csv", "6.3.png", "6.3.svg"]);
+    assert!(figures(&["--list"]).stdout.starts_with(b"4.1 "));
+    assert!(!figures(&["7.1"]).status.success());
+}

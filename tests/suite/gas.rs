@@ -1,0 +1,81 @@
+//! The fluid problem.
+
+use shockhull::prelude::*;
+
+use crate::references::*;
+
+#[test]
+fn the_two_models_move_a_point_mass_differently() {
+    let (density, velocity) = (Initial::riemann(1.0, 0.25), Initial::riemann(1.0, 0.0));
+    let models = [(Gas::passive(&density, &velocity), 0.5, 0.625), (Gas::sticky(&density, &velocity), 2.0 / 3.0, 0.5)];
+    for (gas, speed, rate) in models {
+        for time in [0.3, 7.0, 1e6] {
+            let flow = gas.as_ref().unwrap().solve(time).unwrap();
+            let [point] = flow.point_masses()[..] else { panic!("{flow}") };
+            assert_close(point.position() / time, speed, 1e-14);
+            assert_close(point.speed(), speed, 1e-14);
+            assert_close(point.mass() / time, rate, 1e-14);
+            assert_close(flow.density_averages(&grid(0.0..time, 1))[0], speed + 0.25 * (1.0 - speed) + rate, 1e-14);
+        }
+    }
+}
+
+#[test]
+fn a_uniform_contraction_and_a_vacuum() {
+    let contraction = Gas::sticky(Initial::constant(2.0), Initial::function(-1.0..1.0, |x| -x)).unwrap();
+    assert_close(contraction.solve(0.75).unwrap().density(0.1), 8.0, 1e-13);
+    assert_close(contraction.solve(1.0).unwrap().point_masses()[0].mass(), 4.0, 1e-14);
+    let parting = Gas::passive(Initial::constant(2.0), Initial::riemann(-1.0, 1.0)).unwrap().solve(3.0).unwrap();
+    assert_eq!([parting.density(1.0), parting.density(4.0)], [0.0, 2.0]);
+    assert!(parting.point_masses().is_empty());
+}
+
+/// Sticky particles of finite size: each is merged with those before it that it has passed.
+fn stick(particles: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut lumps: Vec<(f64, f64)> = Vec::new();
+    for (mut x, mut mass) in particles.filter(|particle| particle.1 > 0.0) {
+        while let Some((before, more)) = lumps.pop_if(|lump| lump.0 >= x) {
+            (x, mass) = ((x * mass + before * more) / (mass + more), mass + more);
+        }
+        lumps.push((x, mass));
+    }
+    lumps
+}
+
+#[test]
+fn sticky_particles_match_many_small_ones() {
+    let formula = |text| Initial::formula(text, 0.0..2.0).unwrap();
+    let cases = [
+        (formula("1+0.8*cos(pi*x)").periodic(), formula("0.3+sin(pi*x)+0.5*sin(3*pi*x+1)").periodic()),
+        (formula("if(0.5<x<1,0,x+0.2)"), formula("cos(5*x)")),
+        (formula("max(0,sin(2*pi*x))").periodic(), formula("if(x<1,1,-x)").periodic()),
+        (formula("1+x").on(-0.5..4.0), formula("1-x")),
+    ];
+    for (density, velocity) in cases {
+        for time in [0.4, 3.0] {
+            let feet = (0..600_000).map(|k| -14.0 + (f64::from(k) + 0.5) * 5e-5);
+            let lumps = stick(feet.map(|z| (z + time * velocity.at(z), 5e-5 * density.at(z))));
+            let flow = Gas::sticky(&density, &velocity).unwrap().solve(time).unwrap();
+            let cells = grid(-0.013..2.013, 10);
+            let expected =
+                averages_of(|x| lumps.iter().take_while(|lump| lump.0 <= x).map(|lump| lump.1).sum(), &cells);
+            assert!(mean_difference(&flow.density_averages(&cells), &expected) < 3e-4, "{density} at {time}");
+            for point in flow.point_masses() {
+                let twin = lumps
+                    .iter()
+                    .any(|lump| (lump.0 - point.position()).abs() < 1e-6 && (lump.1 - point.mass()).abs() < 3e-4);
+                assert!(twin, "{density} at {time}: {point:?}");
+                let later = Gas::sticky(&density, &velocity).unwrap().solve(time + 1e-7).unwrap().point_masses();
+                let moved = |other: &shockhull::gas::PointMass| (other.position() - point.position()) / 1e-7;
+                assert!(later.iter().any(|other| (moved(other) - point.speed()).abs() < 1e-5), "{point:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn bad_gases_are_refused() {
+    assert_refused(Gas::passive(Initial::riemann(1.0, -1.0), Initial::constant(0.0)), "must not be negative");
+    assert_refused(Gas::sticky(Initial::constant(1.0), Initial::sine(0.0, 1.0)), "both must be");
+    assert_refused(Gas::sticky(Initial::constant(0.0), Initial::constant(1.0)), "zero everywhere");
+}

@@ -1,0 +1,15 @@
+//! Every test of the public interface. They share one binary, since linking polars is slow.
+
+#[cfg(feature = "cli")]
+mod command_line;
+mod entropy;
+#[cfg(feature = "png")]
+mod figures;
+mod formulas;
+mod gas;
+mod paper;
+mod plot;
+mod problems;
+mod properties;
+mod references;
+mod table;

@@ -1,0 +1,105 @@
+//! Slow and obvious methods that share no code with the library, and ways to compare.
+
+use shockhull::prelude::*;
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found:e}, expected {expected:e} ± {tolerance:e}");
+}
+
+#[track_caller]
+pub fn assert_refused<T>(result: shockhull::Result<T>, words: &str) {
+    let message = result.err().expect("it should have failed").to_string();
+    assert!(message.contains(words), "{message:?} does not say {words:?}");
+}
+
+pub fn mean_difference(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<f64>() / a.len() as f64
+}
+
+pub fn problem(flux: &str, initial: &str, domain: std::ops::Range<f64>) -> Problem {
+    Problem::new(Flux::formula(flux).unwrap(), Initial::formula(initial, domain).unwrap()).unwrap()
+}
+
+pub fn grid(window: std::ops::Range<f64>, cells: usize) -> Grid {
+    Grid::new(window, cells).unwrap()
+}
+
+/// The least value of a function on an interval: a scan, then a golden-section search of every dip.
+pub fn minimum(function: impl Fn(f64) -> f64, start: f64, end: f64) -> f64 {
+    const SAMPLES: usize = 2000;
+    let place = |k: usize| start + (end - start) * k.min(SAMPLES) as f64 / SAMPLES as f64;
+    let values: Vec<f64> = (0..=SAMPLES).map(|k| function(place(k))).collect();
+    let dips = (0..=SAMPLES)
+        .filter(|&k| values[k] <= values[k.saturating_sub(1)] && values[k] <= values[(k + 1).min(SAMPLES)]);
+    let search = |k: usize| {
+        let (mut low, mut high) = (place(k.saturating_sub(1)), place(k + 1));
+        for _ in 0..80 {
+            let step = 0.382 * (high - low);
+            if function(low + step) < function(high - step) { high -= step } else { low += step }
+        }
+        function(low).min(values[k])
+    };
+    dips.map(search).fold(f64::INFINITY, f64::min)
+}
+
+/// Cell averages as differences of a primitive.
+pub fn averages_of(primitive: impl Fn(f64) -> f64, grid: &Grid) -> Vec<f64> {
+    let edges: Vec<_> = grid.edges().into_iter().map(|x| (x, primitive(x))).collect();
+    edges.windows(2).map(|pair| (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).collect()
+}
+
+/// The Hopf–Lax formula for Burgers' equation, for data within `±bound`.
+pub fn hopf_lax(primitive: impl Fn(f64) -> f64, bound: f64, time: f64, x: f64) -> f64 {
+    minimum(|z| primitive(z) + (x - z).powi(2) / (2.0 * time), x - bound * time, x + bound * time)
+}
+
+/// Osher's formula for the primitive of the solution of a Riemann problem, for any flux.
+pub fn osher(flux: impl Fn(f64) -> f64, left: f64, right: f64, time: f64, x: f64) -> f64 {
+    let sign = (left - right).signum();
+    sign * minimum(|u| sign * (x * u - time * flux(u)), left.min(right), left.max(right))
+}
+
+/// Godunov's flux for a function that is sampled finely enough to find its extrema.
+pub struct Godunov<F> {
+    flux: F,
+    extrema: Vec<(f64, f64)>,
+    pub fastest: f64,
+}
+
+impl<F: Fn(f64) -> f64> Godunov<F> {
+    pub fn new(flux: F, low: f64, high: f64) -> Self {
+        let states = (0..=2000).map(|k| low + (high - low) * f64::from(k) / 2000.0);
+        let samples: Vec<_> = states.map(|u| (u, flux(u))).collect();
+        let turns = samples.windows(3).filter(|near| (near[1].1 - near[0].1) * (near[2].1 - near[1].1) < 0.0);
+        let speeds = samples.windows(2).map(|pair| ((pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).abs());
+        Self { extrema: turns.map(|near| near[1]).collect(), fastest: speeds.fold(1e-9, f64::max), flux }
+    }
+
+    pub fn between(&self, left: f64, right: f64) -> f64 {
+        let inside = self.extrema.iter().filter(|(u, _)| (u - left) * (u - right) < 0.0).map(|extremum| extremum.1);
+        inside.chain([(self.flux)(right)]).fold((self.flux)(left), if left <= right { f64::min } else { f64::max })
+    }
+
+    /// Advances cell averages. `ghosts` gives the states beyond both ends from the time and the cells.
+    pub fn advance(
+        &self,
+        mut cells: Vec<f64>,
+        width: f64,
+        time: f64,
+        ghosts: impl Fn(f64, &[f64]) -> (f64, f64),
+    ) -> Vec<f64> {
+        let steps = (time * self.fastest / (0.9 * width)).ceil().max(1.0);
+        for step in 0..steps as usize {
+            let (left, right) = ghosts((step as f64 + 0.5) * time / steps, &cells);
+            let mut inflow = self.between(left, cells[0]);
+            for index in 0..cells.len() {
+                let outflow = self.between(cells[index], *cells.get(index + 1).unwrap_or(&right));
+                cells[index] -= time / steps / width * (outflow - inflow);
+                inflow = outflow;
+            }
+        }
+        cells
+    }
+}
