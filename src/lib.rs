@@ -1,5 +1,7 @@
 //! Exact solutions of scalar conservation laws at any time.
 
+#![warn(missing_docs)]
+
 mod entropy;
 mod error;
 pub mod figures;
@@ -30,3 +32,7 @@ pub mod prelude {
     pub use crate::gas::Gas;
     pub use crate::{Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

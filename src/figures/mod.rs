@@ -1,6 +1,7 @@
 //! The catalogue of figures: those of the paper, and ours.
 
 mod departure;
+mod gallery;
 mod paper;
 
 use crate::{Figure, Result, Table};
@@ -42,6 +43,7 @@ pub const CATALOGUE: &[Entry] = &[
     published("6.4", "Cubic flux: two shocks merge", paper::cubic_jumps),
     published("6.5", "Quintic flux: two fans and two shocks", paper::quintic_jump),
     published("6.6", "Quintic flux: a Gaussian over a long time", paper::quintic_gaussian),
+    extra("burgers", "Burgers' equation with Gaussian data", gallery::burgers),
     extra("departure", "Where the paper's formula leaves the entropy solution", departure::departure),
     extra("convergence", "Convergence of the paper's cloud and of front tracking", departure::convergence),
 ];

@@ -2,7 +2,7 @@
 
 use super::Function;
 use super::speeds::{NAMES, SCAN};
-use crate::numeric::{EPSILON, Ends, Fit, Panel, Panels, Poly, bounds, magnitude};
+use crate::numeric::{EPSILON, Ends, Fit, NODES, Panel, Panels, Poly, bounds, magnitude};
 
 /// A fit on a wider range, if values on this one share so many digits that their differences have few left.
 pub(super) fn widened(flux: &Function, (low, high): (f64, f64)) -> Option<Fit> {
@@ -33,6 +33,13 @@ pub(super) fn tidied(fit: &Fit) -> Fit {
         while let Some((narrow, _)) = kept.pop_if(|last| absorbs(&next, last)) {
             next.0 = next.0.part(narrow.start, next.0.end);
         }
+        if let [.., (before, error), (narrow, its_error)] = kept[..]
+            && let Some(edge) = joint_within(&before, &narrow, &next.0, 64.0 * (error + its_error + next.1 + rounding))
+        {
+            kept.truncate(kept.len() - 2);
+            kept.push((before.part(before.start, edge), error));
+            next.0 = next.0.part(edge, next.0.end);
+        }
         match kept.last_mut() {
             Some(last) if absorbs(last, &next) => last.0 = last.0.part(last.0.start, next.0.end),
             _ => kept.push(next),
@@ -51,6 +58,22 @@ pub(super) fn tidied(fit: &Fit) -> Fit {
         errors: kept.iter().map(|piece| piece.1).collect(),
         jumps: Vec::new(),
     }
+}
+
+/// Where two wide panels meet inside a narrow one that straddles their joint, if they account for it.
+fn joint_within(before: &Panel, narrow: &Panel, after: &Panel, noise: f64) -> Option<f64> {
+    if narrow.width() > 0.01 * before.width().min(after.width()) {
+        return None;
+    }
+    let root = |gap: &dyn Fn(f64) -> f64| {
+        let (first, last) = (gap(narrow.start), gap(narrow.end));
+        (first * last < 0.0).then(|| narrow.start + narrow.width() * first / (first - last))
+    };
+    let slope = |panel: &Panel, x: f64| panel.slope().at(panel.local(x));
+    let edge = root(&|x| slope(after, x) - slope(before, x)).or_else(|| root(&|x| after.at(x) - before.at(x)));
+    let edge = edge.unwrap_or(narrow.place(0.0));
+    let fits = |x: f64| (if x < edge { before.at(x) } else { after.at(x) } - narrow.at(x)).abs() <= noise;
+    NODES.iter().all(|&s| fits(narrow.place(s))).then_some(edge)
 }
 
 /// Where two panels have one slope, if that is close by and their values still agree there.

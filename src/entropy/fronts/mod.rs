@@ -26,6 +26,7 @@ struct Round {
     /// How much of the line each band takes up, at the start and at the end.
     lengths: Vec<f64>,
     fronts: usize,
+    waves: (f64, f64),
     /// The mass of what is too small for these levels to show.
     hidden: f64,
 }
@@ -34,10 +35,6 @@ struct Round {
 pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome> {
     let (data, (low, high)) = (&parts.data, parts.speeds.range);
     let mut coarse = round(parts, levels::first(data, &parts.speeds)?, time)?;
-    let profile = &coarse.outcome.profile;
-    let extent = error_extent(data, profile.active_interval(&profile.knots()));
-    // The extent is only roughly known yet, hence the margin.
-    let allowed = (0.8 * tolerance * (high - low) * extent).max(coarse.outcome.error + data.error());
     let mut factor = 4;
     loop {
         let mut fine = round(parts, levels::refined(&coarse.levels, &coarse.lengths, factor), time)?;
@@ -49,6 +46,9 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome>
         let change = ours.distance(theirs, interval);
         // This bounds the error if the order is at least one. It is usually 1.5 to 2.
         let estimate = change / (factor - 1) as f64 + fine.hidden;
+        // The margin is for the extent, which the staircase only gives roughly.
+        let allowed =
+            (0.8 * tolerance * (high - low) * error_extent(data, fine.waves)).max(fine.outcome.error + data.error());
         fine.outcome.error += estimate;
         let affordable = (MOST_FRONTS as f64 / (1.2 * fine.fronts.max(fine.levels.len()) as f64)) as usize;
         if estimate <= allowed || affordable < 3 || fine.levels.len() < 2 * coarse.levels.len() {
@@ -77,7 +77,7 @@ fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Res
     Ramps::new(&ladder, &start, period).add_lengths(&mut lengths);
     ramps.add_lengths(&mut lengths);
 
-    let mut hidden = start.hidden;
+    let mut hidden = start.hidden + ramps.unresolved(&mut lengths);
     let (least, most) = end
         .steps
         .iter()
@@ -109,6 +109,11 @@ fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Res
         anchor: (ramps.start() + shift, primitive),
         error,
     };
+    let margin = 1e-3 * (ladder.state(most) - ladder.state(least));
+    let differs = |a, b| (ladder.state(a) - ladder.state(b)).abs() > margin;
+    let first = end.steps.iter().find(|step| differs(step.right, end.first));
+    let last = end.steps.iter().rfind(|step| differs(step.left, end.steps[end.steps.len() - 1].right));
+    let waves = first.zip(last).map_or((0.0, 0.0), |(first, last)| (first.x, last.x));
     let fronts = start.steps.len().max(end.steps.len());
-    Ok(Round { outcome, levels: ladder.states, lengths, fronts, hidden })
+    Ok(Round { outcome, levels: ladder.states, lengths, fronts, hidden, waves })
 }

@@ -68,6 +68,21 @@ impl<'a> Ramps<'a> {
         }
     }
 
+    /// The mass of waves only a band or two high, whose shape these levels cannot show.
+    /// Their bands are credited with their length, to be refined.
+    pub fn unresolved(&self, lengths: &mut [f64]) -> f64 {
+        let lone = self.stairs.steps.iter().zip(0..).filter(|(step, index)| {
+            step.left.abs_diff(step.right) <= MOST_BANDS && self.spreads[*index as usize] == (0.0, 0.0)
+        });
+        let mass = |(step, index): (&Step, isize)| {
+            let gaps = [index - 1, index + 1].map(|near| self.step(near).map(|near| (near.x - step.x).abs()));
+            let length = gaps.into_iter().flatten().reduce(f64::min).unwrap_or(0.0);
+            lengths[step.left.min(step.right) as usize] += length;
+            length * self.height(step).abs()
+        };
+        lone.map(mass).sum()
+    }
+
     /// Where the profile starts: it has the same primitive there as the staircase.
     pub fn start(&self) -> f64 {
         self.stairs.steps.first().map_or(self.stairs.anchor.0, |step| step.x - self.spreads[0].0)

@@ -41,6 +41,8 @@ struct Subject {
     solution: Solution,
     /// Cells over all that any wave can reach.
     cells: Grid,
+    /// The least and the greatest of many samples of the data.
+    range: (f64, f64),
 }
 
 impl Subject {
@@ -53,25 +55,21 @@ impl Subject {
         } else {
             0.1 + 1.2 * solution.time() * Godunov::new(|u| flux.at(u), -1.0, 1.0).fastest
         };
-        Ok(Self { case, problem, start, solution, cells: grid(-reach..1.0 + reach, 300) })
+        let initial = problem.initial();
+        let samples = grid(0.0..1.0, 500).edges().into_iter().flat_map(|x| [initial.at(x), initial.at(x.next_down())]);
+        let range = samples.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), u| (low.min(u), high.max(u)));
+        Ok(Self { case, problem, start, solution, range, cells: grid(-reach..1.0 + reach, 300) })
     }
 
     fn length(&self) -> f64 {
         self.cells.window().end - self.cells.window().start
     }
 
-    /// The least and the greatest of many samples of the data.
-    fn range(&self) -> (f64, f64) {
-        let initial = self.problem.initial();
-        let samples = grid(0.0..1.0, 500).edges().into_iter().flat_map(|x| [initial.at(x), initial.at(x.next_down())]);
-        samples.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), u| (low.min(u), high.max(u)))
-    }
-
     /// The integral of the absolute error that a solution owns up to.
     fn admitted(&self, solution: &Solution) -> f64 {
         let width = |waves: std::ops::Range<f64>| waves.end - waves.start;
         let extent = width(solution.waves()).max(width(self.start.waves()));
-        let (low, high) = self.range();
+        let (low, high) = self.range;
         // The second term is the rounding of the comparisons themselves.
         solution.error_estimate() * 1.1 * (high - low) * if extent > 1e-9 { extent } else { 1.0 }
             + 4e-15 * self.length()
@@ -96,13 +94,10 @@ impl Subject {
     }
 
     fn meets_its_tolerance(&self) -> Verdict {
-        let (low, high) = self.range();
-        let round_off = 1e-10 * (1.0 + self.solution.time()) / (high - low);
-        at_most(
-            "estimate",
-            self.solution.error_estimate(),
-            if self.solution.route() == Route::FrontTracking { TOLERANCE.max(round_off) } else { round_off },
-        )
+        if self.solution.route() == Route::FrontTracking && self.solution.error_estimate() <= TOLERANCE {
+            return Ok(());
+        }
+        at_most("admitted error", self.admitted(&self.solution), 1e-10 * (1.0 + self.solution.time()))
     }
 
     fn conserves_mass(&self) -> Verdict {
@@ -113,7 +108,7 @@ impl Subject {
     }
 
     fn keeps_its_bounds_and_loses_variation(&self) -> Verdict {
-        let (low, high) = self.range();
+        let (low, high) = self.range;
         let excess = self.solution.values(&self.cells).iter().map(|u| (low - u).max(u - high)).fold(0.0, f64::max);
         // The samples of the data may miss an extremum by this much.
         at_most("overshoot", excess, 0.02)?;
