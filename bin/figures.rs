@@ -24,6 +24,9 @@ struct Arguments {
     /// List the figures instead
     #[arg(long)]
     list: bool,
+    /// Draw the paper's figures from optimal quantizers, into refined/
+    #[arg(long)]
+    refine: bool,
     /// Write the numbers of each figure too, as csv (the default) or parquet
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, default_missing_value = "csv")]
     data: Option<String>,
@@ -42,7 +45,17 @@ fn run(mut arguments: Arguments) -> Result<()> {
         arguments.data = Some("csv".into());
     }
     let named = arguments.names.iter().map(|name| find(name)).collect::<Result<Vec<_>>>()?;
-    let entries = if named.is_empty() { CATALOGUE } else { &named };
+    let refined = |entry: &Entry| {
+        entry.refined().ok_or_else(|| {
+            Error::Invalid(format!("{} is not a figure of the paper, so it has no points to refine", entry.name()))
+        })
+    };
+    let entries: Vec<Entry> = match (arguments.refine, named.is_empty()) {
+        (false, true) => CATALOGUE.to_vec(),
+        (false, false) => named,
+        (true, true) => CATALOGUE.iter().filter_map(Entry::refined).collect(),
+        (true, false) => named.iter().map(refined).collect::<Result<_>>()?,
+    };
     if arguments.list {
         let lines: String = entries.iter().map(|entry| format!("{:<14}{}\n", entry.name(), entry.caption())).collect();
         // A closed pipe only means that the reader has seen enough.

@@ -10,11 +10,14 @@ mod formula;
 pub mod gas;
 mod grid;
 mod hull;
+mod notebook;
 mod numeric;
 pub mod paper;
 mod parallel;
 mod plot;
 mod problem;
+pub mod quantizer;
+mod region;
 mod table;
 mod views;
 
@@ -22,15 +25,19 @@ pub use entropy::{Route, Shock, Shocks, Solution};
 pub use error::{Error, Result};
 pub use formula::number;
 pub use grid::Grid;
-pub use plot::{Figure, Plot, Series};
+pub use plot::{Animation, Figure, Plot, Series};
+#[cfg(feature = "polars")]
+pub use polars;
 pub use problem::{Flux, Initial, Problem};
+pub use region::Region;
 pub use statrs;
 pub use table::Table;
 
 /// The names that most programs need.
 pub mod prelude {
     pub use crate::gas::Gas;
-    pub use crate::{Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
+    pub use crate::quantizer::{Law, Start};
+    pub use crate::{Animation, Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
 }
 
 #[cfg(doctest)]

@@ -39,7 +39,7 @@ def pyclaw(
     solver.setup(solution)
     solver.dt = solver.dt_initial
     solver.evolve_to_time(solution, 0.5)
-    return np.asarray(solution.q[0]).reshape(200, -1).mean(axis=1)
+    return np.asarray(solution.q[0].reshape(200, -1).mean(axis=1))
 
 
 def burgers(cells: int) -> tuple[float, Array]:

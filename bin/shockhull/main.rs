@@ -3,6 +3,7 @@
 mod gas;
 mod law;
 mod output;
+mod quantize;
 mod solve;
 mod values;
 
@@ -32,6 +33,7 @@ enum Command {
     Solve(solve::Solve),
     Shocks(solve::Shocks),
     Gas(gas::Gas),
+    Quantize(quantize::Quantize),
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
@@ -44,6 +46,7 @@ fn main() -> ExitCode {
         Command::Solve(command) => command.run(),
         Command::Shocks(command) => command.run(),
         Command::Gas(command) => command.run(),
+        Command::Quantize(command) => command.run(),
     };
     outcome.map_or_else(
         |error| {

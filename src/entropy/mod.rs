@@ -12,12 +12,12 @@ use rayon::prelude::*;
 use crate::error::require;
 use crate::problem::{Parts, Trend, check_time};
 use crate::{Problem, Result};
-pub(crate) use curve::{Curve, Divide};
+pub(crate) use curve::{Arc, Curve, Divide};
 pub(crate) use envelope::Ray;
 pub use shocks::{Shock, Shocks};
 pub(crate) use solution::Outcome;
 pub use solution::Solution;
-pub(crate) use trace::{Jump, trace};
+pub(crate) use trace::{Jump, trace, travelled};
 
 /// How a solution was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -135,7 +135,7 @@ fn solve_exactly(parts: &Parts, time: f64, route: Route) -> Result<Outcome> {
     let traced = trace(curve, parts, time, &lead)?;
     let anchor = match curve.divide.zip(data.function.period()) {
         Some((Divide { foot, state }, period)) => {
-            let (whole, rest) = trace::travelled(curve.frame, time, period);
+            let (whole, rest) = travelled(curve.frame, time, period);
             let carried = state * rest + (state - data.mean()) * whole;
             (foot + rest, data.primitive(foot) + carried - time * speeds.flux(state))
         }

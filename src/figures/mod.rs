@@ -3,6 +3,7 @@
 mod departure;
 mod gallery;
 mod paper;
+mod sampling;
 
 use crate::{Figure, Result, Table};
 
@@ -17,12 +18,12 @@ pub struct Entry {
 
 #[derive(Clone, Copy)]
 enum Draw {
-    Paper(fn(paper::Sampler) -> Result<Figure>),
+    Paper(fn(paper::Sampler) -> Result<Figure>, paper::Sampler),
     Extra(fn() -> Result<Figure>),
 }
 
 const fn published(name: &'static str, caption: &'static str, draw: fn(paper::Sampler) -> Result<Figure>) -> Entry {
-    Entry { name, folder: "paper", caption, draw: Draw::Paper(draw) }
+    Entry { name, folder: "paper", caption, draw: Draw::Paper(draw, |problem| problem.paper(paper::POINTS)) }
 }
 
 const fn extra(name: &'static str, caption: &'static str, draw: fn() -> Result<Figure>) -> Entry {
@@ -46,6 +47,7 @@ pub const CATALOGUE: &[Entry] = &[
     extra("burgers", "Burgers' equation with Gaussian data", gallery::burgers),
     extra("departure", "Where the paper's formula leaves the entropy solution", departure::departure),
     extra("convergence", "Convergence of the paper's cloud and of front tracking", departure::convergence),
+    extra("sampling", "100 points for Burgers' equation with Gaussian data", sampling::error_in_time),
 ];
 
 impl Entry {
@@ -54,7 +56,7 @@ impl Entry {
         self.name
     }
 
-    /// `paper` or `extra`.
+    /// `paper`, `extra` or `refined`.
     pub fn folder(&self) -> &'static str {
         self.folder
     }
@@ -64,13 +66,23 @@ impl Entry {
         self.caption
     }
 
+    /// The same figure of the paper from points that argmin has refined, in the folder `refined`. Other figures have none.
+    pub fn refined(&self) -> Option<Self> {
+        let Draw::Paper(draw, _) = self.draw else { return None };
+        Some(Self { folder: "refined", draw: Draw::Paper(draw, sampling::refined), ..*self })
+    }
+
     /// Computes it. Its numbers reach the picture through a DataFrame, so they are those of [`Figure::table`].
     pub fn figure(&self) -> Result<Figure> {
         let figure = match self.draw {
-            Draw::Paper(draw) => draw(|problem| problem.paper(paper::POINTS)),
+            Draw::Paper(draw, sample) => draw(sample),
             Draw::Extra(draw) => draw(),
         };
-        let figure = figure?.title(self.caption);
+        let figure = figure?.title(format!(
+            "{}{}",
+            self.caption,
+            if self.folder == "refined" { ", on refined points" } else { "" }
+        ));
         let numbers: Table = figure.table();
         #[cfg(feature = "polars")]
         let numbers = Table::from_dataframe(&numbers.to_dataframe()?)?;

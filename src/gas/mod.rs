@@ -56,13 +56,7 @@ impl Gas {
         let (density, velocity) = (density.into(), velocity.into());
         let alike = density.periodic == velocity.periodic && (!density.periodic || density.domain == velocity.domain);
         require!(alike, "if the density or the velocity is periodic, both must be, on the same domain");
-        let density = Data::new(&density, "the density")?;
-        if let Some(knot) = density.knots.iter().find(|knot| knot.value < -density.noise(knot)) {
-            return Err(crate::Error::Invalid(format!(
-                "the density must not be negative, but it is {} at x = {}",
-                knot.value, knot.x
-            )));
-        }
+        let density = Data::density(&density)?;
         let burgers = Problem::with_data(Flux::burgers(), Data::new(&velocity, "the velocity")?, velocity)?;
         let sticky = (model == Model::Sticky).then(|| Sticky::new(&density, &burgers.parts)).transpose()?;
         Ok(Self { density: Arc::new(density), burgers, sticky: sticky.map(Arc::new) })

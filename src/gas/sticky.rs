@@ -28,7 +28,7 @@ impl Sticky {
             // No mass crosses the place where the momentum relative to the centre of mass has its lowest primitive.
             let total = rho.times(u, interval).finish(nothing).integral(interval.0, interval.1);
             let state = (total / rho.integral(interval.0, interval.1)).clamp(velocity.range.0, velocity.range.1);
-            let relative = rho.times(&u.minus(state), interval).finish(nothing);
+            let relative = rho.times(&u.affine(1.0, -state), interval).finish(nothing);
             let foot = velocity.wrapped(relative.lowest_primitive(0.0, 1.0));
             (divide, interval) = (Some(Divide { foot, state }), (foot, foot + period));
         }

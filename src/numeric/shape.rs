@@ -81,9 +81,14 @@ impl Piecewise {
 
     /// The interval outside which the function is within a thousandth of its range of its end values.
     pub fn active_interval(&self, knots: &[Knot]) -> (f64, f64) {
+        self.interval_above(knots, 1e-3)
+    }
+
+    /// The same for any share of the range.
+    pub fn interval_above(&self, knots: &[Knot], share: f64) -> (f64, f64) {
         let Ends::Constant(left, right) = self.ends() else { return (self.start(), self.end()) };
         let (low, high) = bounds(knots.iter().map(|knot| knot.value));
-        let margin = 1e-3 * (high - low);
+        let margin = share * (high - low);
         let departure = |level: f64, far: &Knot| level + margin.copysign(far.value - level);
         let first = knots.windows(2).find(|pair| (pair[1].value - left).abs() > margin);
         let last = knots.windows(2).rfind(|pair| (pair[0].value - right).abs() > margin);
@@ -93,12 +98,12 @@ impl Piecewise {
         })
     }
 
-    /// The function less a constant.
-    pub fn minus(&self, level: f64) -> Self {
+    /// `factor` times the function, plus `constant`.
+    pub fn affine(&self, factor: f64, constant: f64) -> Self {
         let mut panels = Panels::starting_at(self.start());
-        self.panels().for_each(|panel| panels.push(panel.end, &panel.poly.affine(1.0, -level, 0.0)));
+        self.panels().for_each(|panel| panels.push(panel.end, &panel.poly.affine(factor, constant, 0.0)));
         panels.finish(match self.ends() {
-            Ends::Constant(left, right) => Ends::Constant(left - level, right - level),
+            Ends::Constant(left, right) => Ends::Constant(factor * left + constant, factor * right + constant),
             periodic => periodic,
         })
     }

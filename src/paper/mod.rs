@@ -4,6 +4,7 @@
 //! algorithm* (2014). Its answer is the entropy solution only until a shock swallows an extremum
 //! of the data, which [`Stages::has_swallowed_extremum`] reports. [`Problem::solve`] is right at all times.
 
+mod adapted;
 mod cloud;
 mod psi;
 mod stages;
@@ -15,7 +16,8 @@ use crate::grid::check_count;
 use crate::hull::pool_violators;
 use crate::numeric::Compensated;
 use crate::problem::Data;
-use crate::{Problem, Result};
+use crate::quantizer::{Density, Quantizer};
+use crate::{Error, Problem, Result};
 pub use cloud::Cloud;
 pub use stages::Stages;
 
@@ -52,6 +54,19 @@ impl Problem {
         check_count(points, "points", MOST_POINTS)?;
         let labels = (0..points).map(|i| (i as f64 + 0.5) / points as f64 - 0.5).collect();
         Ok(Paper::new(self, labels, vec![1.0 / points as f64; points]))
+    }
+
+    /// The paper's algorithm on the points of a quantizer on a line, with its weights.
+    ///
+    /// The label of a point is the probability to its left, less ½. So points of a uniform law are labels,
+    /// and points of the [variation](crate::quantizer::Law::variation) of the data are the feet of characteristics.
+    pub fn paper_on(&self, quantizer: &Quantizer) -> Result<Paper> {
+        let Density::Line(line) = &*quantizer.law().density else {
+            return Err(Error::Invalid("a problem on a line needs a quantizer on a line".into()));
+        };
+        let labels: Vec<f64> = quantizer.x().into_iter().map(|x| line.share(x) - 0.5).collect();
+        require!(labels.windows(2).all(|pair| pair[0] < pair[1]), "two points of the quantizer have the same label");
+        Ok(Paper::new(self, labels, quantizer.weights()))
     }
 }
 

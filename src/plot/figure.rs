@@ -72,14 +72,6 @@ impl Figure {
         Err(Error::Invalid("PNG needs the feature `png` of shockhull; SVG works without it".into()))
     }
 
-    /// Shows the figure in an evcxr notebook, which calls this by itself.
-    pub fn evcxr_display(&self) {
-        match self.to_svg() {
-            Ok(svg) => println!("EVCXR_BEGIN_CONTENT image/svg+xml\n{svg}\nEVCXR_END_CONTENT"),
-            Err(error) => eprintln!("error: {error}"),
-        }
-    }
-
     /// Every point as given, in the columns `panel`, `series`, `x` and `y`.
     ///
     /// Panels, and the series in each, are numbered from 0. The `y` of a Dirac mass is its mass.
@@ -122,6 +114,12 @@ impl Figure {
                 series.points = points.into();
             }
         }))
+    }
+}
+
+impl std::fmt::Display for Figure {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", super::text::or(&self.title, &format!("a figure of {} plots", self.plots.len())))
     }
 }
 

@@ -4,6 +4,7 @@
 //! of each plot and turns its series into layers, `page` arranges the panels, and `canvas` hands the
 //! shapes to plotters. Lengths are CSS pixels, with y growing downwards.
 
+mod animation;
 mod axis;
 mod canvas;
 mod figure;
@@ -24,6 +25,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::Result;
+pub use animation::Animation;
 use axis::AxisRequest;
 pub use figure::Figure;
 pub use series::Series;
@@ -48,6 +50,7 @@ pub struct Plot {
     title: String,
     x: AxisRequest,
     y: AxisRequest,
+    equal_axes: bool,
 }
 
 impl Plot {
@@ -68,6 +71,7 @@ impl Plot {
             title: text::or(&self.title, &other.title),
             x: self.x.or(&other.x),
             y: self.y.or(&other.y),
+            equal_axes: self.equal_axes || other.equal_axes,
         }
     }
 
@@ -106,6 +110,11 @@ impl Plot {
         changed(self, |plot| plot.y.log = true)
     }
 
+    /// Gives both axes one scale, as a map needs, unless the frame would be over three times as long as wide.
+    pub fn equal_axes(&self) -> Plot {
+        changed(self, |plot| plot.equal_axes = true)
+    }
+
     /// Writes the picture or its numbers, as [`Figure::save`] does.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.alone().save(path)
@@ -121,11 +130,6 @@ impl Plot {
         self.alone().to_png()
     }
 
-    /// Shows the plot in an evcxr notebook, which calls this by itself.
-    pub fn evcxr_display(&self) {
-        self.alone().evcxr_display();
-    }
-
     fn alone(&self) -> Figure {
         Figure::grid([self], 1)
     }
@@ -136,4 +140,10 @@ fn changed<T: Clone>(original: &T, change: impl FnOnce(&mut T)) -> T {
     let mut copy = original.clone();
     change(&mut copy);
     copy
+}
+
+impl std::fmt::Display for Plot {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", text::or(&self.title, &format!("a plot of {} series", self.series.len())))
+    }
 }

@@ -16,7 +16,14 @@ const LABEL_DRIFT: f64 = 24.0;
 
 /// The SVG of `plots` in `columns` columns, of which there are from one to as many as plots.
 pub(super) fn draw(plots: &[Plot], columns: usize, title: &str) -> Result<String> {
-    let frame = if plots.len() == 1 { SINGLE_FRAME } else { GRID_FRAME };
+    let mut frame = if plots.len() == 1 { SINGLE_FRAME } else { GRID_FRAME };
+    // Frames stay aligned, so they all take the shape that the first map needs.
+    if let Some(map) = plots.iter().find(|plot| plot.equal_axes) {
+        let (x, y) = panel::ranges(map)?;
+        let shape = ((x.end - x.start) / (y.end - y.start)).clamp(1.0 / 3.0, 3.0).sqrt();
+        let side = 1.2 * frame.1;
+        frame = ((side * shape).round(), (side / shape).round());
+    }
     let entries: Vec<_> = plots.iter().map(panel::entries).collect();
     let shared = shared_entries(&entries);
     let panels = (plots.iter().zip(&entries))

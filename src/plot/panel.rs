@@ -1,5 +1,7 @@
 //! One plot laid out: a frame of a given size, and the margins that its text needs around it.
 
+use std::ops::Range;
+
 use super::Plot;
 use super::axis::{Axis, PADDING, extent};
 use super::canvas::{Anchor, Canvas};
@@ -49,6 +51,14 @@ pub(super) fn entries(plot: &Plot) -> Vec<Entry> {
         }
     }
     entries
+}
+
+/// The ranges that a plot shows.
+pub(super) fn ranges(plot: &Plot) -> Result<(Range<f64>, Range<f64>)> {
+    let data = coordinates(plot);
+    let x = x_axis(plot, &data)?;
+    let range = |axis: Axis| if axis.log { libm::exp10(axis.low)..libm::exp10(axis.high) } else { axis.low..axis.high };
+    Ok((range(x), range(y_axis(plot, &data, x)?)))
 }
 
 impl Panel {

@@ -100,3 +100,9 @@ impl Series {
         }
     }
 }
+
+impl std::fmt::Display for Series {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "a series of {} points", self.points.len())
+    }
+}

@@ -1,8 +1,8 @@
 //! Data resolved to round-off, with its extrema.
 
 use super::{Function, Initial, check_interval};
-use crate::Result;
 use crate::numeric::{EPSILON, Ends, Fit, Knot, Piecewise, bounds, magnitude, turning_points};
+use crate::{Error, Result};
 
 const SCAN: usize = 2048;
 
@@ -28,6 +28,17 @@ impl Data {
         initial.function.check(what)?;
         check_interval("domain", initial.domain)?;
         Self::of(&initial.function, [what, "x"], initial.domain, initial.periodic)
+    }
+
+    /// Resolves a density, which must not be negative.
+    pub fn density(density: &Initial) -> Result<Self> {
+        let data = Self::new(density, "the density")?;
+        match data.knots.iter().find(|knot| knot.value < -data.noise(knot)) {
+            Some(Knot { x, value, .. }) => {
+                Err(Error::Invalid(format!("the density must not be negative, but it is {value} at x = {x}")))
+            }
+            None => Ok(data),
+        }
     }
 
     pub fn of(source: &Function, names: [&'static str; 2], domain: (f64, f64), periodic: bool) -> Result<Self> {

@@ -156,6 +156,15 @@ impl Flux {
         self.function.at(u)
     }
 
+    /// A range that shows the shape of the flux when no data gives one.
+    pub(crate) fn usual_states(&self) -> std::ops::Range<f64> {
+        match self.states {
+            (least, most) if most.is_finite() => least..most,
+            _ if self.name == Self::quintic().name => -0.5..5.25,
+            _ => -2.0..2.0,
+        }
+    }
+
     /// Refuses states for which the flux has no meaning, rather than extrapolating.
     pub(crate) fn check_states(&self, (low, high): (f64, f64)) -> Result<()> {
         self.function.check("the flux")?;

@@ -1,4 +1,4 @@
-//! A table as aligned text.
+//! A table as aligned text, or as HTML.
 
 use std::fmt;
 
@@ -10,14 +10,7 @@ const END_ROWS: usize = 5;
 /// Shows the first and last rows, with numbers rounded to seven significant digits.
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.rows();
-        let abridged = rows > 2 * END_ROWS + 1;
-        let shown: Vec<Option<usize>> = if abridged {
-            let (head, tail) = (0..END_ROWS, rows - END_ROWS..rows);
-            head.map(Some).chain([None]).chain(tail.map(Some)).collect()
-        } else {
-            (0..rows).map(Some).collect()
-        };
+        let (rows, shown) = (self.rows(), self.shown_rows());
         let columns: Vec<_> = self.columns.iter().map(|column| aligned(column, &shown)).collect();
         let mut lines: Vec<String> = (0..=shown.len())
             .map(|line| {
@@ -25,7 +18,7 @@ impl fmt::Display for Table {
                 cells.join("  ").trim_end().to_owned()
             })
             .collect();
-        if abridged {
+        if shown.contains(&None) {
             lines.push(format!("({rows} rows)"));
         }
         out.write_str(&lines.join("\n"))
@@ -33,9 +26,31 @@ impl fmt::Display for Table {
 }
 
 impl Table {
-    /// Shows the table in an evcxr notebook, which calls this by itself.
-    pub fn evcxr_display(&self) {
-        println!("EVCXR_BEGIN_CONTENT text/plain\n{self}\nEVCXR_END_CONTENT");
+    fn shown_rows(&self) -> Vec<Option<usize>> {
+        let rows = self.rows();
+        if rows <= 2 * END_ROWS + 1 {
+            return (0..rows).map(Some).collect();
+        }
+        (0..END_ROWS).map(Some).chain([None]).chain((rows - END_ROWS..rows).map(Some)).collect()
+    }
+
+    /// The first and last rows as an HTML table, with numbers rounded to seven significant digits.
+    pub fn to_html(&self) -> String {
+        let shown = self.shown_rows();
+        let columns: Vec<_> = self.columns.iter().map(|column| aligned(column, &shown)).collect();
+        let escaped = |text: &str| text.trim().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        let row = |line: usize, tag: &str| {
+            let cells: String =
+                columns.iter().map(|column| format!("<{tag}>{}</{tag}>", escaped(&column[line]))).collect();
+            format!("<tr>{cells}</tr>\n")
+        };
+        let body: String = (1..=shown.len()).map(|line| row(line, "td")).collect();
+        let count = if shown.contains(&None) || shown.is_empty() {
+            format!("<caption>{} rows</caption>", self.rows())
+        } else {
+            String::new()
+        };
+        format!("<table>{count}\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table>", row(0, "th"))
     }
 }
 

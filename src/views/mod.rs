@@ -2,12 +2,14 @@
 
 mod gas;
 mod paper;
+mod problem;
+mod quantizer;
 mod solution;
 
 use std::ops::Range;
 
 use crate::numeric::Piecewise;
-use crate::{Plot, Table};
+use crate::{Plot, Series, Table};
 
 /// A table of columns that have one length and distinct names.
 pub(crate) fn table_of<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Table {
@@ -71,4 +73,11 @@ fn outline(
         }
     }
     points
+}
+
+/// The graph of a function where it varies.
+fn whole_outline(function: &Piecewise) -> Series {
+    let (start, end) = function.active_interval(&function.knots());
+    let window = framed(start..end, function.start()..function.end(), function.period().is_some());
+    Series::line(outline(function, &window, 0.0, |_, value| value)).focused((window.start, window.end))
 }

@@ -1,7 +1,7 @@
 //! Tables and plots of the paper's algorithm.
 
-use super::{axes, table_of, time_label};
-use crate::paper::{Cloud, Stages};
+use super::{axes, table_of, time_label, whole_outline};
+use crate::paper::{Cloud, Paper, Stages};
 use crate::{Figure, Plot, Series, Table};
 
 impl Cloud {
@@ -19,6 +19,18 @@ impl Cloud {
     /// A picture of the points, labelled with their time.
     pub fn plot(&self) -> Plot {
         axes("x", "u").with(&self.series().label(time_label(self.time())))
+    }
+}
+
+impl Paper {
+    /// The initial map `S₀`, and the points that it picks on the data.
+    pub fn plot(&self) -> Figure {
+        let map = axes("y", "S₀").with(&Series::dots(self.labels().into_iter().zip(self.s0()))).title("Initial map");
+        let data = axes("x", "u₀").with(&whole_outline(&self.problem().parts.data.function).thin().gray());
+        Figure::grid(
+            [map, data.with(&Series::dots(self.s0().into_iter().zip(self.v0()))).title("Points on the data")],
+            2,
+        )
     }
 }
 

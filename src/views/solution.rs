@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::{axes, framed, outline, table_of, time_label};
+use crate::entropy::{Arc, travelled};
+use crate::numeric::bounds;
 use crate::{Grid, Plot, Series, Shock, Shocks, Solution, Table};
 
 impl Solution {
@@ -42,7 +44,40 @@ impl Solution {
         self.plot_on(self.window())
     }
 
-    /// The same picture over a window of your choice.
+    /// The solution over the multivalued curve that the characteristics would carry if none were absorbed.
+    pub fn plot_multivalued(&self) -> Plot {
+        let (problem, time) = (self.problem(), self.time());
+        let (curve, period) = (problem.parts.curve(), self.profile().period());
+        let steps = |arc: &Arc| if arc.state.degree().max(arc.speed.degree()) > 1 { 48 } else { 1 };
+        let points = |arc: Arc| {
+            let (reach, steps) = (arc.reach(time), steps(&arc));
+            (0..=steps)
+                .map(move |step| 2.0 * f64::from(step) / f64::from(steps) - 1.0)
+                .map(move |s| (reach.at(s), arc.state.at(s)))
+        };
+        let mut folded: Vec<(f64, f64)> = curve.arcs().flat_map(points).collect();
+        let mut window = self.window();
+        if let Some(period) = period {
+            // Every period that reaches the window, as long as they can be told apart.
+            let (least, most) = bounds(folded.iter().map(|point| point.0));
+            let laps = ((most - least) / period + 2.0).min(40.0) as i32;
+            let shift = travelled(curve.frame, time, period).1;
+            let lap = |lap: i32| folded.iter().map(move |&(x, u)| (x + shift + f64::from(lap) * period, u));
+            folded = (-laps..=laps).flat_map(lap).collect();
+        } else {
+            let (low, high) = problem.parts.data.range;
+            let ends = [folded[0].1, folded[folded.len() - 1].1];
+            let varying =
+                folded.iter().filter(|point| ends.iter().all(|end| (point.1 - end).abs() > 1e-2 * (high - low)));
+            let (start, end) = bounds(varying.map(|point| point.0).chain([window.start, window.end]));
+            window = start - 0.03 * (end - start)..end + 0.03 * (end - start);
+        }
+        let behind =
+            Series::line(folded).thin().gray().dashed().label("characteristics").focused((window.start, window.end));
+        axes("x", "u").with(&behind).overlay(&self.plot_on(window))
+    }
+
+    /// A picture of the solution over a window of your choice.
     pub fn plot_on(&self, window: Range<f64>) -> Plot {
         axes("x", "u").with(&self.series_on(window).label(time_label(self.time())))
     }

@@ -113,7 +113,7 @@ fn each_mistake_gets_one_line() {
 #[test]
 #[cfg(feature = "png")]
 fn the_examples_in_the_help_work() {
-    for command in ["", "solve", "shocks", "gas"] {
+    for command in ["", "solve", "shocks", "gas", "quantize"] {
         let help = run(&format!("{command} --help")).out;
         let examples: Vec<_> = help.lines().filter_map(|line| line.strip_prefix("  shockhull ")).collect();
         assert!(!examples.is_empty(), "{command} has no examples");
@@ -136,6 +136,15 @@ fn figures_writes_what_it_is_asked_for() {
         std::fs::read_dir(folder.path().join("here/paper")).unwrap().map(|file| file.unwrap().file_name()).collect();
     written.sort();
     assert_eq!(written, ["6.3.csv", "6.3.png", "6.3.svg"]);
+    assert!(
+        figures(&["--refine", "4.1", "6.3"]).status.success() && folder.path().join("figures/refined/4.1.svg").exists()
+    );
     assert!(figures(&["--list"]).stdout.starts_with(b"4.1 "));
     assert!(!figures(&["7.1"]).status.success());
+}
+
+#[test]
+fn quantize_prints_points_and_weights() {
+    assert_eq!(run("quantize --domain 0:4 --points 2").out, "x,weight\n1.0,0.5\n3.0,0.5\n");
+    assert_close(run("quantize --density y --domain 0:1,0:3 --points 1").column("y")[0], 2.0, 1e-6);
 }

@@ -11,5 +11,6 @@ mod paper;
 mod plot;
 mod problems;
 mod properties;
+mod quantizers;
 mod references;
 mod table;

@@ -200,3 +200,14 @@ fn the_png_is_twice_the_size_with_its_text_drawn_and_not_clipped() -> Result<()>
     assert!(ink_in_row(34) && ink_in_column(34));
     Ok(())
 }
+
+#[test]
+fn an_animation_shares_its_axes_and_shows_one_frame_at_a_time() {
+    let frames = [1.0, 7.0].map(|height| line(&[(0.0, 0.0), (1.0, height)]).x_label("place"));
+    let svg = shockhull::Animation::new(frames).seconds(3.0).to_svg().unwrap();
+    assert_eq!(
+        [svg.matches("place").count(), svg.matches(BLUE).count(), svg.matches(r#"dur="3s""#).count()],
+        [1, 2, 2]
+    );
+    assert!(svg.contains(r#"keyTimes="0;0.000000;0.500000""#) && svg.contains(r#"keyTimes="0;0.500000;1.000000""#));
+}

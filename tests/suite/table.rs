@@ -143,3 +143,9 @@ fn parquet_reads_back_through_a_dataframe() -> Result<()> {
     assert_eq!(csv(&Table::from_dataframe(&frame)?), "x,n,k,gap\n0.5,-1,aρ,\n");
     Ok(())
 }
+
+#[test]
+fn html_keeps_text_as_text() {
+    let html = Table::new().with_text("<b>", ["a & <script>"]).unwrap().to_html();
+    assert!(html.contains("<th>&lt;b&gt;</th>") && html.contains("<td>a &amp; &lt;script&gt;</td>"), "{html}");
+}

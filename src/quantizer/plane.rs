@@ -1,0 +1,154 @@
+//! Voronoi cells in a rectangle, with their moments by quadrature.
+
+use rayon::prelude::*;
+use spade::{DelaunayTriangulation, Point2, Triangulation};
+
+use super::Cells;
+use super::polygon::{Point, Rule, clipped, gauss_rule, rectangle};
+use crate::error::require;
+use crate::{Error, Result};
+
+type Density = dyn Fn(&[f64], &[f64], &mut [f64]) + Send + Sync;
+
+/// The side of the table that quantiles are read from.
+const TABLE: usize = 256;
+
+pub(crate) struct Plane {
+    pub domain: [(f64, f64); 2],
+    density: Box<Density>,
+    /// The size of part on which the quadrature resolves the density.
+    pub steps: [f64; 2],
+    pub total: f64,
+    /// For each column of the table, the mass up to each row.
+    columns: Vec<Vec<f64>>,
+    before_column: Vec<f64>,
+}
+
+fn running(masses: impl Iterator<Item = f64>) -> Vec<f64> {
+    let sums = masses.scan(0.0, |sum, mass| {
+        *sum += mass;
+        Some(*sum)
+    });
+    std::iter::once(0.0).chain(sums).collect()
+}
+
+/// The index of the cell in which running sums reach a share of their total, and the place there from 0 to 1.
+fn invert(sums: &[f64], share: f64) -> (usize, f64) {
+    let target = (share * sums[sums.len() - 1]).max(f64::MIN_POSITIVE);
+    let cell = sums.partition_point(|&sum| sum < target).clamp(1, sums.len() - 1) - 1;
+    (cell, (cell as f64 + (target - sums[cell]) / (sums[cell + 1] - sums[cell])) / (sums.len() - 1) as f64)
+}
+
+impl Plane {
+    pub fn new(domain: [(f64, f64); 2], density: Box<Density>) -> Result<Self> {
+        let mut plane =
+            Self { domain, density, steps: [0.0; 2], total: 0.0, columns: Vec::new(), before_column: Vec::new() };
+        let table = plane.masses(TABLE)?;
+        plane.columns = table.chunks(TABLE).map(|column| running(column.iter().copied())).collect();
+        plane.before_column = running(plane.columns.iter().map(|column| column[TABLE]));
+        plane.total = plane.before_column[TABLE];
+        require!(plane.total > 0.0, "the density is zero everywhere");
+        // A smooth density is integrated to many digits. One with kinks or jumps would need too many points for that.
+        for (parts, allowed) in [(1, 1e-13), (4, 1e-10), (16, 1e-7), (32, 1e-6), (64, 3e-4), (128, 3e-3)] {
+            let (coarse, ratio) = (plane.masses(parts)?, TABLE / parts);
+            let fine = |cell: usize| -> f64 {
+                let columns = &plane.columns[cell / parts * ratio..][..ratio];
+                columns.iter().map(|column| column[(cell % parts + 1) * ratio] - column[cell % parts * ratio]).sum()
+            };
+            let error: f64 = coarse.iter().enumerate().map(|(cell, mass)| (mass - fine(cell)).abs()).sum();
+            let is_flat = || table.iter().all(|mass| (mass - table[0]).abs() <= 1e-12 * mass);
+            if error <= allowed * plane.total && (parts > 4 || is_flat())
+                || (parts == 128 && error <= 0.02 * plane.total)
+            {
+                plane.steps = domain.map(|(start, end)| (end - start) / parts as f64);
+                return Ok(plane);
+            }
+        }
+        Err(Error::Invalid("the density is too narrow for its domain to be integrated: give a smaller domain".into()))
+    }
+
+    /// The mass of each cell of a square grid, column by column.
+    fn masses(&self, parts: usize) -> Result<Vec<f64>> {
+        let [(left, right), (bottom, top)] = self.domain;
+        let (y, row_weights): (Vec<f64>, Vec<f64>) =
+            gauss_rule(parts).map(|(s, weight)| (bottom + s * (top - bottom), weight)).unzip();
+        let (mut masses, mut values) = (vec![0.0; parts * parts], vec![0.0; y.len()]);
+        for (column, (s, weight)) in gauss_rule(parts).enumerate() {
+            self.sample(&vec![left + s * (right - left); y.len()], &y, &mut values)?;
+            for (row, (value, row_weight)) in values.iter().zip(&row_weights).enumerate() {
+                masses[column / 3 * parts + row / 3] += value * weight * row_weight * (right - left) * (top - bottom);
+            }
+        }
+        Ok(masses)
+    }
+
+    pub fn sample(&self, x: &[f64], y: &[f64], values: &mut [f64]) -> Result<()> {
+        (self.density)(x, y, values);
+        match values.iter().position(|value| !(0.0..1e250).contains(value)) {
+            Some(k) => Err(Error::Invalid(format!(
+                "the density must be finite and not negative, but it is {} at ({}, {})",
+                values[k], x[k], y[k]
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Carries a point of the unit square to the law: by the marginal law of `x`, then the law of `y` given `x`.
+    pub fn quantile(&self, shares: Point) -> Point {
+        let (column, x) = invert(&self.before_column, shares[0]);
+        let places = [x, invert(&self.columns[column], shares[1]).1];
+        [0, 1].map(|axis| self.domain[axis].0 + places[axis] * (self.domain[axis].1 - self.domain[axis].0))
+    }
+
+    /// The cell of each point. A point that repeats an earlier one gets none.
+    pub fn voronoi(&self, coordinates: &[f64]) -> Result<Vec<Vec<Point>>> {
+        let points = coordinates.as_chunks::<2>().0;
+        let ([(left, right), (bottom, _)], mut mesh) = (self.domain, DelaunayTriangulation::<Point2<f64>>::new());
+        let mut owners = Vec::with_capacity(points.len());
+        for (index, point) in points.iter().enumerate() {
+            let scaled = spade::mitigate_underflow(Point2::new(
+                (point[0] - left) / (right - left),
+                (point[1] - bottom) / (right - left),
+            ));
+            let vertex =
+                mesh.insert(scaled).map_err(|_| Error::Invalid(format!("the point {point:?} is out of reach")))?;
+            owners.extend((vertex.index() == owners.len()).then_some(index));
+        }
+        let mut cells = vec![Vec::new(); points.len()];
+        for vertex in mesh.vertices() {
+            let (index, neighbours) =
+                (owners[vertex.index()], vertex.out_edges().map(|edge| points[owners[edge.to().index()]]));
+            let own = points[index];
+            let nearer = |cell: Vec<Point>, other: Point| {
+                clipped(&cell, |p| (0..2).map(|k| (other[k] - own[k]) * (p[k] - own[k].midpoint(other[k]))).sum())
+            };
+            cells[index] = neighbours.fold(rectangle(self.domain), nearer);
+        }
+        Ok(cells)
+    }
+
+    /// The mass of each polygon, and its first and second moments about the matching centre.
+    pub fn moments(&self, polygons: &[Vec<Point>], centres: &[Point]) -> Result<Vec<[f64; 4]>> {
+        let moments = |(rule, values): &mut (Rule, Vec<f64>), (polygon, centre): (&Vec<Point>, &Point)| {
+            rule.cover(polygon, self.steps);
+            values.resize(rule.x.len(), 0.0);
+            self.sample(&rule.x, &rule.y, values)?;
+            Ok((0..values.len()).fold([0.0; 4], |sums, k| {
+                let (mass, dx, dy) =
+                    (rule.weights[k] * values[k] / self.total, rule.x[k] - centre[0], rule.y[k] - centre[1]);
+                [sums[0] + mass, sums[1] + mass * dx, sums[2] + mass * dy, sums[3] + mass * (dx * dx + dy * dy)]
+            }))
+        };
+        polygons.par_iter().zip(centres).map_init(Default::default, moments).collect()
+    }
+
+    pub(super) fn cells(&self, coordinates: &[f64]) -> Result<Cells> {
+        let moments = self.moments(&self.voronoi(coordinates)?, coordinates.as_chunks().0)?;
+        let total: f64 = moments.iter().map(|cell| cell[0]).sum();
+        Ok(Cells {
+            weights: moments.iter().map(|cell| cell[0] / total).collect(),
+            gradient: moments.iter().flat_map(|cell| [-2.0 * cell[1] / total, -2.0 * cell[2] / total]).collect(),
+            distortion: moments.iter().map(|cell| cell[3]).sum::<f64>() / total,
+        })
+    }
+}
