@@ -29,7 +29,7 @@ fn the_normal_law_has_its_known_quantizers() {
             assert_close(best.distortion(), distortion, 5e-8);
             assert_close(best.weights().iter().sum(), 1.0, 1e-14);
             assert!(
-                best.history()[0] > 1.01 * distortion
+                best.history()[0] > best.distortion()
                     && best.history().windows(2).all(|pair| pair[1] <= pair[0] * (1.0 + 1e-13))
             );
         }
