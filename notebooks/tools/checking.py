@@ -1,6 +1,7 @@
-"""Checks one notebook, and stores its outputs in a form that is the same on every run."""
+"""Checks notebooks, and stores their outputs in a form that is the same on every run."""
 
 import re
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,13 @@ METADATA = {
 TIMING = re.compile(r"<span [^>]*>Took \d+ms</span>")
 
 
-def check(path: Path, *, write: bool) -> bool:
+def check_all(paths: list[Path], *, write: bool) -> int:
+    """Returns how many passed."""
+    with closing(execution.Kernels()) as kernels:
+        return sum(check(path.resolve(), kernels, write=write) for path in paths)
+
+
+def check(path: Path, kernels: execution.Kernels, *, write: bool) -> bool:
     """Prints the verdict. A notebook whose metadata names an `expected_fault` passes only by having that fault."""
     print(f"{path.parent.name}/{path.name}: ", end="", flush=True)
     try:
@@ -35,7 +42,7 @@ def check(path: Path, *, write: bool) -> bool:
         return False
     expected = notebook.metadata.get("expected_fault")
     try:
-        seconds = execute(notebook, path.parent)
+        seconds = execute(notebook, path.parent, kernels)
     except Fault as fault:
         if fault.kind == expected:
             print(f"ok, fails as it should ({expected})")
@@ -53,24 +60,25 @@ def check(path: Path, *, write: bool) -> bool:
     return True
 
 
-def execute(notebook: Any, folder: Path) -> list[float]:
+def execute(notebook: Any, folder: Path, kernels: execution.Kernels) -> list[float]:
     """Replaces the outputs of the notebook, and returns the time that each cell took."""
     cells = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
     outcomes = []
-    with execution.kernel(folder) as kernel:
-        for number, cell in enumerate(cells, 1):
-            try:
-                try:
-                    outcome = kernel.run(cell.source)
-                except (CellTimeoutError, DeadKernelError) as error:
-                    raise Fault("crash", str(error)) from None
-                faults.inspect(outcome, cell.metadata.get("tags", []))
-            except Fault as fault:
-                fault.add_note(f"in code cell {number}, `{cell.source.strip().splitlines()[0]}`")
-                raise
-            cell.execution_count = number
-            cell.outputs = outputs(outcome, number)
-            outcomes.append(outcome)
+    kernel = kernels.clean(folder)
+    for number, cell in enumerate(cells, 1):
+        place = f"in code cell {number}, `{cell.source.strip().splitlines()[0]}`"
+        try:
+            outcome = kernel.run(cell.source)
+            faults.inspect(outcome, cell.metadata.get("tags", []))
+        except (CellTimeoutError, DeadKernelError) as error:
+            kernels.close()
+            raise Fault("crash", f"{error}, {place}") from None
+        except Fault as fault:
+            fault.add_note(place)
+            raise
+        cell.execution_count = number
+        cell.outputs = outputs(outcome, number)
+        outcomes.append(outcome)
     if not any(faults.is_figure(result) for outcome in outcomes for result in outcome.results):
         raise Fault("no figure", "every notebook has to show at least one")
     return [outcome.seconds for outcome in outcomes]

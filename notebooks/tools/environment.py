@@ -86,7 +86,7 @@ def update(path: Path, text: str) -> None:
 def enter(*, browser: bool = False) -> None:
     """Restarts the running script under Jupyter's Python, unless it is there already."""
     if os.environ.get("JUPYTER_PATH") != str(HOME / "data") or Path(sys.prefix).resolve() != VENV.resolve():
-        os.execve(PYTHON, [PYTHON, *sys.argv], prepare(browser=browser))
+        os.execve(PYTHON, [str(PYTHON), *sys.argv], prepare(browser=browser))
 
 
 def run_command(main: Callable[[], int]) -> NoReturn:

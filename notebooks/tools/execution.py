@@ -2,8 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import DEVNULL
@@ -41,6 +40,7 @@ class Kernel:
         self.client = client
         self.variables: set[str] = set()
         self.count = 0
+        self.reusable = True
         self.streams: list[dict[str, str]] = []
         receive = client.kc.iopub_channel.get_msg
 
@@ -56,6 +56,9 @@ class Kernel:
     def run(self, source: str) -> Outcome:
         self.count += 1
         self.streams.clear()
+        # Settings such as `:opt` outlive `:clear`.
+        if re.search(r"^\s*:(?!dep\b)\w", source, re.MULTILINE):
+            self.reusable = False
         marker = f"{MARKER}{self.count}"
         marked = before_code(source, f"let {marker}: u8 = 0; ")
         started = time.monotonic()
@@ -75,6 +78,10 @@ class Kernel:
             seconds=seconds,
         )
 
+    def clear(self) -> None:
+        self.execute(":clear")
+        self.variables.clear()
+
     def execute(self, source: str) -> list[Any]:
         cell = nbformat.v4.new_code_cell(source)
         self.client.nb.cells = [cell]
@@ -89,19 +96,39 @@ def before_code(source: str, statement: str) -> str:
     return re.sub(r"^(?![ \t]*(:|//|$))", statement, source, count=1, flags=re.MULTILINE)
 
 
-@contextmanager
-def kernel(folder: Path) -> Iterator[Kernel]:
-    client = NotebookClient(
-        nbformat.v4.new_notebook(),
-        kernel_name="rust",
-        allow_errors=True,
-        timeout=CELL_TIMEOUT,
-        startup_timeout=300,
-        resources={"metadata": {"path": str(folder)}},
-    )
-    with ExitStack() as stack:
+class Kernels:
+    """Hands out kernels that hold no variables, items or dependencies.
+
+    Notebooks in one folder share a process, since a new one spends some 20 seconds analysing the library.
+    """
+
+    def __init__(self) -> None:
+        self.stack = ExitStack()
+        self.running: dict[Path, Kernel] = {}
+
+    def clean(self, folder: Path) -> Kernel:
+        if folder in self.running and self.running[folder].reusable:
+            self.running[folder].clear()
+        else:
+            self.close()
+            self.running[folder] = self.start(folder)
+        return self.running[folder]
+
+    def start(self, folder: Path) -> Kernel:
+        client = NotebookClient(
+            nbformat.v4.new_notebook(),
+            kernel_name="rust",
+            allow_errors=True,
+            timeout=CELL_TIMEOUT,
+            startup_timeout=300,
+            resources={"metadata": {"path": str(folder)}},
+        )
         try:
-            stack.enter_context(client.setup_kernel(stdout=DEVNULL))
+            self.stack.enter_context(client.setup_kernel(stdout=DEVNULL))
         except RuntimeError as error:
             raise SetupError(f"the Rust kernel did not start: {error}") from None
-        yield Kernel(client)
+        return Kernel(client)
+
+    def close(self) -> None:
+        self.running.clear()
+        self.stack.close()

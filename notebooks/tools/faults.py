@@ -47,7 +47,9 @@ def inspect(outcome: Outcome, tags: Collection[str]) -> None:
 
 
 def is_figure(result: dict[str, Any]) -> bool:
-    return bool(result.get("image/png")) or any("<svg" in result.get(kind, "") for kind in ("image/svg+xml", "text/html"))
+    return bool(result.get("image/png")) or any(
+        "<svg" in result.get(kind, "") for kind in ("image/svg+xml", "text/html")
+    )
 
 
 def local_path(text: str) -> str | None:
