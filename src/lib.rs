@@ -20,15 +20,16 @@ pub mod quantizer;
 mod region;
 mod table;
 mod views;
+pub mod waves;
 
-pub use entropy::{Route, Shock, Shocks, Solution};
+pub use entropy::{History, Route, Shock, Shocks, Solution};
 pub use error::{Error, Result};
 pub use formula::number;
 pub use grid::Grid;
 pub use plot::{Animation, Figure, Plot, Series};
 #[cfg(feature = "polars")]
 pub use polars;
-pub use problem::{Flux, Initial, Problem};
+pub use problem::{Boundary, Flux, Initial, Problem, TwoPhase};
 pub use region::Region;
 pub use statrs;
 pub use table::Table;
@@ -37,7 +38,9 @@ pub use table::Table;
 pub mod prelude {
     pub use crate::gas::Gas;
     pub use crate::quantizer::{Law, Start};
-    pub use crate::{Animation, Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
+    pub use crate::{
+        Animation, Boundary, Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table, TwoPhase,
+    };
 }
 
 #[cfg(doctest)]

@@ -3,7 +3,11 @@
 use crate::gas::{Flow, Gas};
 use crate::paper::{Cloud, Paper, Stages};
 use crate::quantizer::{Law, Quantizer};
-use crate::{Animation, Figure, Flux, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table};
+use crate::waves::{Diagram, ShockPath};
+use crate::{
+    Animation, Boundary, Figure, Flux, History, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table,
+    TwoPhase,
+};
 
 /// Sends a rich form of a value, and a text for front ends that cannot show it.
 fn show(mime: &str, rich: Result<String>, text: &str) {
@@ -49,6 +53,10 @@ displays! {
     Cloud => "image/svg+xml", |cloud| cloud.plot().to_svg();
     Gas => "image/svg+xml", |gas| gas.solve(0.0)?.plot().to_svg();
     Flow => "image/svg+xml", |flow| flow.plot().to_svg();
+    TwoPhase => "image/svg+xml", |rock| Flux::from(rock).plot().to_svg();
+    History => "image/svg+xml", |history| history.plot().to_svg();
+    Diagram => "image/svg+xml", |diagram| diagram.plot()?.to_svg();
+    ShockPath => "text/html", |path| Ok(path.table().to_html());
     Law => "image/svg+xml", |law| law.plot().to_svg();
     Quantizer => "image/svg+xml", |quantizer| quantizer.plot().to_svg();
 }
@@ -64,4 +72,6 @@ macro_rules! debug_as_display {
     )*};
 }
 
-debug_as_display!(Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer);
+debug_as_display!(
+    Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer, Boundary, Diagram, ShockPath
+);

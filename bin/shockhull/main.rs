@@ -1,16 +1,21 @@
 //! The command line: arguments in, library calls, tables and pictures out.
 
+mod flux;
 mod gas;
+mod history;
 mod law;
 mod output;
+mod progress;
 mod quantize;
 mod solve;
 mod values;
+mod waves;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use progress::tell;
 
 const EXAMPLES: &str = r#"Examples:
   shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0.5 -o sine.png
@@ -32,22 +37,24 @@ struct Arguments {
 enum Command {
     Solve(solve::Solve),
     Shocks(solve::Shocks),
+    Waves(waves::Waves),
+    History(history::History),
     Gas(gas::Gas),
     Quantize(quantize::Quantize),
 }
 
-/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
-fn tell(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
 fn main() -> ExitCode {
-    let outcome = match values::parse_arguments::<Arguments>().command {
+    let command = values::parse_arguments::<Arguments>().command;
+    progress::start();
+    let outcome = match command {
         Command::Solve(command) => command.run(),
         Command::Shocks(command) => command.run(),
+        Command::Waves(command) => command.run(),
+        Command::History(command) => command.run(),
         Command::Gas(command) => command.run(),
         Command::Quantize(command) => command.run(),
     };
+    progress::finish();
     outcome.map_or_else(
         |error| {
             tell(format_args!("error: {error}"));

@@ -1,13 +1,14 @@
 //! Where results go, and on which grid.
 
 use std::fs::File;
-use std::io::{BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, IsTerminal, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use shockhull::{Error, Figure, Grid, Plot, Result, Table};
 
+use crate::progress;
 use crate::values::{count, interval};
 
 /// The most rows of one table, which is built in memory: about 2.5 GiB.
@@ -97,6 +98,9 @@ impl Output {
         let table = Table::concat(tables)?;
         if let Some(path) = &self.output {
             return table.save(path);
+        }
+        if std::io::stdout().is_terminal() {
+            progress::finish();
         }
         let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
         match table.write_csv(&mut out).and_then(|()| out.flush()) {

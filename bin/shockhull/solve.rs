@@ -6,7 +6,7 @@ use shockhull::{Error, Plot, Problem, Result, Series, Solution, Table};
 
 use crate::law::Law;
 use crate::output::{Cells, Output, check_rows, overlaid};
-use crate::tell;
+use crate::progress::{self, tell};
 use crate::values::count;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -51,10 +51,12 @@ impl Choice {
 /// A view of the solution at each time. A few are held at once, since each may be large.
 fn view_each<View>(problem: &Problem, times: &[f64], view: impl Fn(&Solution) -> Result<View>) -> Result<Vec<View>> {
     let mut views = Vec::new();
+    progress::expect(times.len());
     for chunk in times.chunks(2 * std::thread::available_parallelism().map_or(1, usize::from)) {
         for solution in problem.solve_many(chunk)? {
             views.push(view(&solution)?);
             tell(&solution);
+            progress::advance(1);
         }
     }
     Ok(views)
@@ -65,7 +67,8 @@ fn view_each<View>(problem: &Problem, times: &[f64], view: impl Fn(&Solution) ->
 #[command(after_help = r#"Examples:
   shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0,0.2,0.5 -o sine.png
   shockhull solve --flux buckley-leverett --initial "if(x<0,1,0)" --domain -1:1 --time 0.4 --cells 400 --averages
-  shockhull solve --flux burgers --initial "exp(-x^2/2)" --domain -10:10 --time 6 --method paper --points 50"#)]
+  shockhull solve --flux burgers --initial "exp(-x^2/2)" --domain -10:10 --time 6 --method paper --points 50
+  shockhull solve --flux burgers --initial 1 --left "1+0.5*sin(2*pi*t)" --domain 0:1 --time 1.6 -o inflow.svg"#)]
 pub struct Solve {
     #[command(flatten)]
     law: Law,
@@ -89,9 +92,12 @@ impl Solve {
             return Err(Error::Invalid("a cloud has no cells: --cells and --averages are for --method entropy".into()));
         }
         let (problem, times) = (self.law.problem()?, self.law.setting.times()?);
+        window.iter().try_for_each(|window| problem.check_between_walls(window.clone()))?;
         if let Some(stages) = self.choice.stages(&problem, &times)? {
             return self.write_clouds(&stages);
         }
+        // A grid that is too large is refused before any time is spent on solving.
+        self.cells.grid(window.clone().unwrap_or(problem.initial().domain()), times.len())?;
         let table_on = |solution: &Solution, default| {
             let grid = self.cells.grid(window.clone().unwrap_or(default), times.len())?;
             Ok(if self.cells.averages { solution.table_of_averages(&grid) } else { solution.table(&grid) })
@@ -135,7 +141,8 @@ fn dots(table: &Table) -> Series {
 #[derive(Args)]
 #[command(after_help = r#"Examples:
   shockhull shocks --flux "u^3/3-u" --initial "if(x<0,-0.5,0.5)" --domain -1:1 --time 10
-  shockhull shocks --flux burgers --initial "sin(x)" --domain 0:2*pi --periodic --time 1.5,2,4 -o shocks.csv"#)]
+  shockhull shocks --flux burgers --initial "sin(x)" --domain 0:2*pi --periodic --time 1.5,2,4 -o shocks.csv
+  shockhull shocks --corey 3.5,3.5 --viscosities 2.3e-5,5.5e-4 --initial 0 --left 1 --domain 0:1 --time 0.2"#)]
 pub struct Shocks {
     #[command(flatten)]
     law: Law,
@@ -160,7 +167,9 @@ impl Shocks {
                 view_each(&problem, &times, |solution| Ok((solution.shocks(), is_picture.then(|| solution.plot()))))?
             }
         };
-        tell(format_args!("breaking time: {}", problem.breaking_time()));
+        if !self.law.has_boundaries() {
+            tell(format_args!("breaking time: {}", problem.breaking_time()));
+        }
         if !is_picture {
             return self.output.write_rows_in_window(&views.iter().map(|view| view.0.table()).collect::<Vec<_>>());
         }

@@ -1,8 +1,9 @@
 //! The values of options: numbers that may be formulas, lists and intervals.
 
 use std::ops::Range;
+use std::path::Path;
 
-use shockhull::{Error, Result, number};
+use shockhull::{DataFile, Error, Result, number};
 
 /// Parses the command line so that any value may start with a minus sign.
 pub fn parse_arguments<Arguments: clap::Parser>() -> Arguments {
@@ -57,4 +58,16 @@ pub fn interval(option: &str, text: &str) -> Result<Range<f64>> {
         [only] => Ok(only.clone()),
         _ => Err(Error::Invalid(format!("{option}: expected one interval here, not {text}"))),
     }
+}
+
+/// Reads the table of an option such as `--initial`, whose columns `--initial-columns` may choose.
+pub fn read_table<T>(
+    option: &str,
+    path: &Path,
+    columns: &Option<String>,
+    read: impl Fn(DataFile) -> Result<T>,
+) -> Result<T> {
+    let file = DataFile::new(path);
+    let file = columns.as_ref().map_or(file.clone(), |columns| file.columns(columns.split(',').map(str::trim)));
+    read(file).map_err(|error| Error::Invalid(error.to_string().replace("--columns", &format!("{option}-columns"))))
 }

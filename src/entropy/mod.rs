@@ -3,9 +3,11 @@
 mod curve;
 mod envelope;
 mod fronts;
+mod history;
 mod shocks;
 mod solution;
 mod trace;
+mod walls;
 
 use rayon::prelude::*;
 
@@ -14,6 +16,7 @@ use crate::problem::{Parts, Trend, check_time};
 use crate::{Problem, Result};
 pub(crate) use curve::{Arc, Curve, Divide};
 pub(crate) use envelope::Ray;
+pub use history::History;
 pub use shocks::{Shock, Shocks};
 pub(crate) use solution::Outcome;
 pub use solution::Solution;
@@ -61,18 +64,29 @@ impl Problem {
             "the tolerance must be positive, not {}",
             self.tolerance
         );
+        let parts = self.parts_until(time)?;
+        let (route, outcome) = if parts.walls.iter().all(Option::is_none) {
+            self.solve_parts(&parts, time)?
+        } else {
+            let (route, outcome) = self.solve_parts(parts.without_walls().as_ref().unwrap_or(&parts), time)?;
+            (route, walls::confined(outcome, &parts))
+        };
+        Ok(Solution::new(self, parts, time, route, outcome))
+    }
+
+    fn solve_parts(&self, parts: &Parts, time: f64) -> Result<(Route, Outcome)> {
         let exact = [Route::ConvexFlux, Route::MonotoneData, Route::Characteristics];
-        let automatic = || exact.into_iter().find(|&route| self.allows(route, time)).unwrap_or(Route::FrontTracking);
+        let automatic = || exact.into_iter().find(|&route| parts.allows(route, time)).unwrap_or(Route::FrontTracking);
         require!(
-            self.route.is_none_or(|route| self.allows(route, time)),
+            self.route.is_none_or(|route| parts.allows(route, time)),
             "this problem cannot be solved by the route chosen for it"
         );
-        let route = self.route.unwrap_or_else(automatic);
-        let outcome = match route {
-            Route::FrontTracking => fronts::solve(&self.parts, time, self.tolerance)?,
-            _ => solve_exactly(&self.parts, time, route)?,
-        };
-        Ok(Solution::new(self, time, route, outcome))
+        // Between walls, the error is averaged over no more than the domain.
+        let longest = if self.has_walls() { parts.data.domain().1 - parts.data.domain().0 } else { f64::INFINITY };
+        Ok(match self.route.unwrap_or_else(automatic) {
+            Route::FrontTracking => (Route::FrontTracking, fronts::solve(parts, time, self.tolerance, longest)?),
+            route => (route, solve_exactly(parts, time, route)?),
+        })
     }
 
     /// The solutions at several times, found on several threads.
@@ -84,23 +98,23 @@ impl Problem {
     }
 
     /// When characteristics first cross: zero if the data holds a shock, infinite if none ever forms.
+    /// It leaves out the waves from boundaries, whose shocks [`waves`](Self::waves) finds.
     pub fn breaking_time(&self) -> f64 {
         self.parts.curve().breaking_time()
-    }
-
-    fn allows(&self, route: Route, time: f64) -> bool {
-        match route {
-            Route::ConvexFlux => self.parts.speeds.inflections.is_empty(),
-            Route::MonotoneData => {
-                self.parts.data.trend() != Trend::Mixed && self.parts.data.function.period().is_none()
-            }
-            Route::Characteristics => time <= self.breaking_time(),
-            Route::FrontTracking => true,
-        }
     }
 }
 
 impl Parts {
+    fn allows(&self, route: Route, time: f64) -> bool {
+        match route {
+            Route::FrontTracking => true,
+            _ if self.walls.iter().any(Option::is_some) => false,
+            Route::ConvexFlux => self.speeds.inflections.is_empty(),
+            Route::MonotoneData => self.data.trend() != Trend::Mixed && self.data.function.period().is_none(),
+            Route::Characteristics => time <= self.curve().breaking_time(),
+        }
+    }
+
     pub(crate) fn curve(&self) -> &Curve {
         self.curve.get_or_init(|| {
             let Self { data, speeds, .. } = self;

@@ -20,6 +20,10 @@ impl Shock {
         self.position
     }
 
+    pub(crate) fn moved_to(&self, position: f64) -> Self {
+        Self { position, ..*self }
+    }
+
     /// The state on its left.
     pub fn left(&self) -> f64 {
         self.left

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Jump, Route, Shocks};
 use crate::numeric::{EPSILON, Ends, Piecewise};
 use crate::parallel::{filled, tabulated};
-use crate::problem::Data;
+use crate::problem::{Data, Parts};
 use crate::{Grid, Initial, Problem};
 
 /// What a route finds.
@@ -36,6 +36,8 @@ pub struct Solution(Arc<Inner>);
 
 struct Inner {
     problem: Problem,
+    /// Those of the problem, with its boundaries up to this time.
+    parts: Arc<Parts>,
     time: f64,
     route: Route,
     outcome: Outcome,
@@ -52,22 +54,26 @@ pub(super) fn error_extent(data: &Data, waves: (f64, f64)) -> f64 {
 }
 
 impl Solution {
-    pub(crate) fn new(problem: &Problem, time: f64, route: Route, outcome: Outcome) -> Self {
-        let shocks = Shocks::new(&problem.parts, time, outcome.jumps.iter().copied());
-        Self(Arc::new(Inner { problem: problem.clone(), time, route, outcome, shocks, waves: OnceLock::new() }))
+    pub(crate) fn new(problem: &Problem, parts: Arc<Parts>, time: f64, route: Route, outcome: Outcome) -> Self {
+        let shocks = Shocks::new(&parts, time, outcome.jumps.iter().copied());
+        Self(Arc::new(Inner { problem: problem.clone(), parts, time, route, outcome, shocks, waves: OnceLock::new() }))
     }
 
     pub(crate) fn profile(&self) -> &Piecewise {
         &self.0.outcome.profile
     }
 
+    pub(crate) fn parts(&self) -> &Parts {
+        &self.0.parts
+    }
+
     fn data(&self) -> &Data {
-        &self.0.problem.parts.data
+        &self.parts().data
     }
 
     /// Rounding must not break the maximum principle: the flux may be undefined beyond the range.
     fn bounded(&self, value: f64) -> f64 {
-        let (low, high) = self.data().range;
+        let (low, high) = self.parts().speeds.range;
         if value < low {
             low
         } else if value > high {
@@ -88,7 +94,7 @@ impl Solution {
         let domain =
             if profile.period().is_some() { start..end } else { start.min(profile.start())..end.max(profile.end()) };
         let graph = profile.between(domain.start, domain.end).finish(profile.ends());
-        Initial::piecewise(graph, self.data().range, &format!("the solution at t = {}", self.time()))
+        Initial::piecewise(graph, self.parts().speeds.range, &format!("the solution at t = {}", self.time()))
     }
 
     /// Its time.
@@ -167,24 +173,24 @@ impl Solution {
     }
 
     /// Where the waves are: outside this the solution is within a thousandth of its range of its end states.
-    /// For periodic data, the domain.
+    /// For periodic data it is the domain, and with a boundary it includes the domain.
     pub fn waves(&self) -> Range<f64> {
         let (start, end) = *self.0.waves.get_or_init(|| match self.profile().period() {
             Some(_) => self.data().domain(),
-            None => self.profile().active_interval(&self.profile().knots()),
+            None => self.parts().reach(self.profile().active_interval(&self.profile().knots())),
         });
         start..end
     }
 
     /// An estimate of the mean absolute error where the waves are, relative to the range of the data.
     pub fn error_estimate(&self) -> f64 {
-        let (data, waves) = (self.data(), self.waves());
-        let spread = data.range.1 - data.range.0;
-        if spread <= 16.0 * EPSILON * data.size() {
+        let (data, waves, (low, high)) = (self.data(), self.waves(), self.parts().speeds.range);
+        let size = low.abs().max(high.abs());
+        if high - low <= 16.0 * EPSILON * size {
             return EPSILON;
         }
         let integral = self.0.outcome.error + data.error();
-        (integral / error_extent(data, (waves.start, waves.end)) + 2.0 * EPSILON * data.size()) / spread
+        (integral / error_extent(data, (waves.start, waves.end)) + 2.0 * EPSILON * size) / (high - low)
     }
 
     /// Says so if the error may be above the problem's tolerance.

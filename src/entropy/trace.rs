@@ -81,6 +81,7 @@ pub(crate) fn trace(curve: &Curve, Parts { data, speeds, .. }: &Parts, time: f64
         data.noise_at(data.domain().1),
     );
     jumps.retain(|jump| (jump.left - jump.right).abs() > speeds.blur() * (seen.1 - seen.0));
+    jumps.retain(|jump| time == 0.0 || !speeds.is_nearly_straight(jump.left, jump.right));
     let distance = |x: f64| (x - data.function.start()).abs();
     let near =
         winners[1..].iter().min_by(|a, b| distance(a.start).total_cmp(&distance(b.start))).unwrap_or(&winners[0]);

@@ -58,7 +58,7 @@ impl Sticky {
         };
         let traced = trace(&self.curve, &burgers.parts, time, &lead)?;
         let outcome = Outcome { profile: traced.profile, jumps: traced.jumps, anchor: (0.0, 0.0), error: traced.error };
-        Ok(Solution::new(burgers, time, Route::ConvexFlux, outcome))
+        Ok(Solution::new(burgers, burgers.parts.clone(), time, Route::ConvexFlux, outcome))
     }
 
     /// The velocity of the centre of mass of the particles between two feet.

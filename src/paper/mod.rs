@@ -53,7 +53,7 @@ impl Problem {
     pub fn paper(&self, points: usize) -> Result<Paper> {
         check_count(points, "points", MOST_POINTS)?;
         let labels = (0..points).map(|i| (i as f64 + 0.5) / points as f64 - 0.5).collect();
-        Ok(Paper::new(self, labels, vec![1.0 / points as f64; points]))
+        Paper::new(self, labels, vec![1.0 / points as f64; points])
     }
 
     /// The paper's algorithm on the points of a quantizer on a line, with its weights.
@@ -66,7 +66,7 @@ impl Problem {
         };
         let labels: Vec<f64> = quantizer.x().into_iter().map(|x| line.share(x) - 0.5).collect();
         require!(labels.windows(2).all(|pair| pair[0] < pair[1]), "two points of the quantizer have the same label");
-        Ok(Paper::new(self, labels, quantizer.weights()))
+        Paper::new(self, labels, quantizer.weights())
     }
 }
 
@@ -97,7 +97,8 @@ fn initial_map(data: &Data, shares: &[f64], label: f64) -> (f64, f64) {
 }
 
 impl Paper {
-    fn new(problem: &Problem, labels: Vec<f64>, weights: Vec<f64>) -> Self {
+    fn new(problem: &Problem, labels: Vec<f64>, weights: Vec<f64>) -> Result<Self> {
+        require!(!problem.has_walls(), "the paper's algorithm has no boundaries");
         let (data, speeds) = (&problem.parts.data, &problem.parts.speeds);
         let shares = variation_shares(data);
         let (feet, states): (Vec<_>, Vec<_>) = labels.iter().map(|&label| initial_map(data, &shares, label)).unzip();
@@ -108,7 +109,7 @@ impl Paper {
         if data.function.period().is_some() && extrema.len() % 2 == 1 {
             extrema.push(0.5);
         }
-        Self(Arc::new(Sampling { problem: problem.clone(), labels, weights, feet, states, speeds, extrema }))
+        Ok(Self(Arc::new(Sampling { problem: problem.clone(), labels, weights, feet, states, speeds, extrema })))
     }
 
     /// The problem that it samples.

@@ -60,6 +60,21 @@ impl Data {
         Ok(data)
     }
 
+    /// The same data with other states beyond its domain.
+    pub fn with_ends(&self, [left, right]: [f64; 2]) -> Self {
+        let (function, mut knots) = (self.function.clone().with_ends(Ends::Constant(left, right)), self.knots.clone());
+        let last = knots.len() - 1;
+        (knots[0].value, knots[last].value) = (left, right);
+        let turns = turning_points(&knots, |knot| self.noise(knot));
+        Self {
+            function,
+            knots,
+            turns,
+            range: bounds([self.range.0, self.range.1, left, right]),
+            errors: self.errors.clone(),
+        }
+    }
+
     /// An extreme value as the data itself gives it. The fit may overshoot by a rounding error,
     /// into states where the flux is undefined.
     fn attained(&self, source: &Function, extreme: f64, inwards: f64) -> f64 {
@@ -97,6 +112,11 @@ impl Data {
             }
             _ => x,
         }
+    }
+
+    /// `a − b`, or with periodic data the least such difference.
+    pub fn separation(&self, a: f64, b: f64) -> f64 {
+        self.function.period().map_or(a - b, |period| a - b - ((a - b) / period).round() * period)
     }
 
     /// The states of its extrema, plateaus and jumps.

@@ -23,6 +23,8 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub struct Flux {
     pub(crate) function: Function,
+    /// The exact derivative of a closure of ours.
+    pub(crate) slope: Option<Function>,
     name: Arc<str>,
     /// The states for which the flux has a meaning.
     states: (f64, f64),
@@ -36,7 +38,15 @@ impl Flux {
         &["burgers", "linear", "cubic", "quintic", "buckley-leverett", "greenshields", "triangular"];
 
     fn new(function: Function, name: &str) -> Self {
-        Self { function, name: name.into(), states: ANY_STATE }
+        Self::on_states(function, name, ANY_STATE)
+    }
+
+    pub(super) fn on_states(function: Function, name: &str, states: (f64, f64)) -> Self {
+        Self { function, slope: None, name: name.into(), states }
+    }
+
+    pub(super) fn with_slope(self, slope: Function) -> Self {
+        Self { slope: Some(slope), ..self }
     }
 
     /// A formula of ours, into which finite parameters have been printed.
@@ -104,6 +114,12 @@ impl Flux {
         Self::physical(&format!("min({free_speed:?}*u,{wave_speed:?}*({jam_density:?}-u))"), &parameters, jam_density)
     }
 
+    /// Values at increasing states, joined by straight lines. A state outside the table is an error.
+    pub fn table(u: &[f64], flux: &[f64]) -> Self {
+        let states = u.first().copied().zip(u.last().copied()).unwrap_or(ANY_STATE);
+        Self::on_states(Function::continuous_samples(u, flux), &format!("a table of {} rows", u.len()), states)
+    }
+
     /// Any function. Its speeds come from a fit to its values, and are right to about 12 digits.
     ///
     /// If the data has a very narrow range, the function is also called somewhat outside it, where it may return NaN.
@@ -151,9 +167,15 @@ impl Flux {
         })
     }
 
-    /// `f(u)`.
+    /// `f(u)`. It is NaN outside the states for which a table or a physical preset is defined.
     pub fn at(&self, u: f64) -> f64 {
-        self.function.at(u)
+        if self.admits(u) { self.function.at(u) } else { f64::NAN }
+    }
+
+    fn admits(&self, u: f64) -> bool {
+        let (least, most) = self.states;
+        let slack = 1e-14 * (most - least);
+        (least - slack..=most + slack).contains(&u)
     }
 
     /// A range that shows the shape of the flux when no data gives one.
@@ -169,11 +191,10 @@ impl Flux {
     pub(crate) fn check_states(&self, (low, high): (f64, f64)) -> Result<()> {
         self.function.check("the flux")?;
         let (least, most) = self.states;
-        let slack = 1e-14 * (most - least);
-        let outside = if low < least - slack { low } else { high };
+        let outside = if self.admits(low) { high } else { low };
         require!(
-            (least - slack..=most + slack).contains(&outside),
-            "the data reaches u = {outside}, but the flux {} is only defined from {least} to {most}",
+            self.admits(outside),
+            "the data reaches u = {outside}, but the flux ({}) is only defined from {least} to {most}",
             self.name
         );
         Ok(())

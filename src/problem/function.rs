@@ -47,6 +47,21 @@ impl Function {
         }
     }
 
+    pub fn samples(x: &[f64], values: &[f64]) -> Self {
+        if x.len() != values.len() {
+            return Self::invalid(format!("there are {} places but {} values", x.len(), values.len()));
+        }
+        Self::lines(&x.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>())
+    }
+
+    /// Samples of a function that may not jump.
+    pub fn continuous_samples(x: &[f64], values: &[f64]) -> Self {
+        match (1..x.len().min(values.len())).find(|&k| x[k - 1] == x[k] && values[k - 1] != values[k]) {
+            Some(k) => Self::invalid(format!("the table has two values at {}, but it must be continuous", x[k])),
+            None => Self::samples(x, values),
+        }
+    }
+
     pub fn check(&self, what: &str) -> Result<()> {
         match self {
             Self::Invalid(message) => Err(Error::Invalid(format!("{what}: {message}"))),

@@ -42,13 +42,16 @@ impl Initial {
     }
 
     fn lines(points: &[(f64, f64)], name: &str) -> Self {
-        let place = |point: Option<&(f64, f64)>| point.map_or(0.0, |point| point.0);
-        Self::new(Function::lines(points), place(points.first())..place(points.last()), name)
+        Self::on_its_panels(Function::lines(points), name)
+    }
+
+    fn on_its_panels(function: Function, name: &str) -> Self {
+        let Function::Pieces(graph, _) = &function else { return Self::new(function, 0.0..1.0, name) };
+        Self { periodic: graph.period().is_some(), ..Self::new(function.clone(), graph.start()..graph.end(), name) }
     }
 
     pub(crate) fn piecewise(graph: Piecewise, bounds: (f64, f64), name: &str) -> Self {
-        let (domain, periodic) = (graph.start()..graph.end(), graph.period().is_some());
-        Self { periodic, ..Self::new(Function::Pieces(Arc::new(graph), bounds), domain, name) }
+        Self::on_its_panels(Function::Pieces(Arc::new(graph), bounds), name)
     }
 
     /// Any function.
@@ -111,10 +114,7 @@ impl Initial {
 
     /// Samples joined by straight lines. `x` must increase, and a repeated `x` is a jump.
     pub fn samples(x: &[f64], u: &[f64]) -> Self {
-        if x.len() != u.len() {
-            return Self::invalid(format!("there are {} places but {} values", x.len(), u.len()));
-        }
-        Self::lines(&x.iter().copied().zip(u.iter().copied()).collect::<Vec<_>>(), &format!("{} samples", x.len()))
+        Self::on_its_panels(Function::samples(x, u), &format!("{} samples", x.len()))
     }
 
     /// The density of the normal law, on ten deviations either side of its mean.

@@ -1,22 +1,27 @@
 //! What is to be solved: a flux and data, checked and resolved to round-off.
 
+mod boundary;
 mod data;
 mod differentiate;
+mod files;
 mod flux;
 mod function;
 mod initial;
 mod speeds;
+mod two_phase;
 
 use std::sync::{Arc, OnceLock};
 
 use crate::Result;
 use crate::entropy::{Curve, Route};
 use crate::error::require;
+pub use boundary::Boundary;
 pub(crate) use data::{Data, Trend};
 pub use flux::Flux;
 pub(crate) use function::Function;
 pub use initial::Initial;
 pub(crate) use speeds::Speeds;
+pub use two_phase::TwoPhase;
 
 /// The conservation law `u_t + f(u)_x = 0` with its initial data.
 ///
@@ -35,13 +40,16 @@ pub struct Problem {
     pub(crate) parts: Arc<Parts>,
     pub(crate) tolerance: f64,
     pub(crate) route: Option<Route>,
+    pub(crate) boundaries: [Option<Boundary>; 2],
 }
 
 pub(crate) struct Parts {
     pub flux: Flux,
     pub initial: Initial,
-    pub data: Data,
-    pub speeds: Speeds,
+    pub data: Arc<Data>,
+    pub speeds: Arc<Speeds>,
+    /// The states offered on the left and on the right, up to the time being solved for.
+    pub walls: [Option<Data>; 2],
     pub curve: OnceLock<Curve>,
 }
 
@@ -56,9 +64,16 @@ impl Problem {
     }
 
     pub(crate) fn with_data(flux: Flux, data: Data, initial: Initial) -> Result<Self> {
-        let speeds = Speeds::new(&flux, data.range)?;
-        let parts = Arc::new(Parts { flux, initial, data, speeds, curve: OnceLock::new() });
-        Ok(Self { parts, tolerance: 1e-8, route: None })
+        let speeds = Arc::new(Speeds::new(&flux, data.range)?);
+        let parts = Arc::new(Parts {
+            flux,
+            initial,
+            data: Arc::new(data),
+            speeds,
+            walls: [None, None],
+            curve: OnceLock::new(),
+        });
+        Ok(Self { parts, tolerance: 1e-8, route: None, boundaries: [None, None] })
     }
 
     /// The same problem with another mean error to aim for where round-off is out of reach,
@@ -85,7 +100,10 @@ impl Problem {
 
 impl std::fmt::Display for Problem {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "u_t + f(u)_x = 0 with {} and {}", self.parts.flux, self.parts.initial)
+        write!(out, "u_t + f(u)_x = 0 with {} and {}", self.parts.flux, self.parts.initial)?;
+        let mut walls =
+            self.boundaries.iter().zip(["left", "right"]).filter_map(|(wall, side)| Some((wall.as_ref()?, side)));
+        walls.try_for_each(|(wall, side)| write!(out, ", with {wall} on the {side}"))
     }
 }
 

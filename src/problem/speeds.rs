@@ -2,7 +2,7 @@
 
 use super::differentiate::{differentiate, tidied, widened};
 use super::{Flux, Function};
-use crate::numeric::{EPSILON, Ends, Fit, Fitter, Piecewise, call, magnitude, turning_points};
+use crate::numeric::{EPSILON, Ends, Fit, Fitter, Knot, Piecewise, bounds, call, magnitude, turning_points};
 use crate::{Error, Result};
 
 pub(super) const SCAN: usize = 256;
@@ -18,6 +18,8 @@ pub(crate) struct Speeds {
     /// Whether `f` is convex, rather than concave, up to the first of them.
     pub starts_convex: bool,
     pub range: (f64, f64),
+    /// Whether `slope` comes from differences of values.
+    is_noisy: bool,
     /// The error in a value of `f`, where `slope` is too coarse to integrate back to it.
     chord_check: Option<f64>,
 }
@@ -25,16 +27,17 @@ pub(crate) struct Speeds {
 impl Speeds {
     pub fn new(flux: &Flux, range: (f64, f64)) -> Result<Self> {
         flux.check_states(range)?;
-        let flux = flux.function.clone();
+        let (exact_slope, flux) = (flux.slope.as_ref(), flux.function.clone());
+        let is_noisy = exact_slope.is_none() && matches!(flux, Function::Closure(..));
         let (fitted, value_error) =
-            if range.0 == range.1 { at_one_state(&flux, range.0)? } else { over(&flux, range)? };
+            if range.0 == range.1 { at_one_state(&flux, range.0)? } else { over(&flux, exact_slope, range)? };
         let (first, last) = (fitted.function.panel(0), fitted.function.panel(fitted.function.len() - 1));
         let slope = fitted.function.with_ends(Ends::Constant(first.poly.at(-1.0), last.poly.at(1.0)));
         let (knots, errors) = (slope.knots(), fitted.errors);
         let turns = turning_points(&knots, |knot| 4.0 * errors[knot.panel]);
         let inflections = turns[1..turns.len() - 1].iter().map(|&turn| knots[turn].x).collect();
         let starts_convex = knots[turns[0]].value <= knots[turns[1]].value;
-        let mut speeds = Self { flux, slope, errors, inflections, starts_convex, range, chord_check: None };
+        let mut speeds = Self { flux, slope, errors, inflections, starts_convex, range, is_noisy, chord_check: None };
         let drift = speeds.slope.integral(range.0, range.1) - (speeds.flux(range.1) - speeds.flux(range.0));
         let coarse = drift.abs().max(1e-3 * speeds.error() * (range.1 - range.0)) > 16.0 * value_error;
         speeds.chord_check = coarse.then_some(8.0 * value_error);
@@ -61,6 +64,12 @@ impl Speeds {
         }
     }
 
+    /// The least and the greatest speed, where any within its error of zero counts as zero.
+    pub fn extremes(&self) -> (f64, f64) {
+        let speed = |knot: &Knot| if knot.value.abs() <= 4.0 * self.errors[knot.panel] { 0.0 } else { knot.value };
+        bounds(self.slope.knots().iter().map(speed))
+    }
+
     /// A bound on the error of one panel of `slope`.
     pub fn noise(&self, panel: usize) -> f64 {
         self.errors[panel]
@@ -74,16 +83,29 @@ impl Speeds {
 
     /// Noise in `slope` may fake jumps up to this share of a solution's range.
     pub fn blur(&self) -> f64 {
-        if matches!(self.flux, Function::Closure(..)) && self.slope.len() > 1 { 4e-6 } else { 1e-11 }
+        if self.is_noisy && self.slope.len() > 1 { 4e-6 } else { 1e-11 }
     }
 
     /// The states at which the speed jumps.
     pub fn kinks(&self) -> impl Iterator<Item = f64> + '_ {
-        (1..self.slope.len()).filter_map(|index| {
-            let (before, after) = (self.slope.panel(index - 1), self.slope.panel(index));
-            let jump = (after.poly.at(-1.0) - before.poly.at(1.0)).abs();
-            (jump > 8.0 * (self.errors[index - 1] + self.errors[index])).then_some(after.start)
-        })
+        (1..self.slope.len()).filter(|&edge| self.is_kink(edge)).map(|edge| self.slope.edges()[edge])
+    }
+
+    fn is_kink(&self, edge: usize) -> bool {
+        let jump = || (self.slope.panel(edge).poly.at(-1.0) - self.slope.panel(edge - 1).poly.at(1.0)).abs();
+        (1..self.slope.len()).contains(&edge) && jump() > 8.0 * (self.errors[edge - 1] + self.errors[edge])
+    }
+
+    /// Whether the flux is curved between two states, but too slightly for their speeds to be told apart.
+    /// A fan between them then looks like a jump, as it does where a Corey curve flattens out.
+    pub fn is_nearly_straight(&self, a: f64, b: f64) -> bool {
+        let index = self.slope.locate(a.midpoint(b));
+        let (panel, (low, high)) = (self.slope.panel(index), self.range);
+        let is_straight = panel.poly.degree() == 0
+            && (panel.width() > 1e-3 * (high - low) || self.is_kink(index) || self.is_kink(index + 1));
+        let typical = (self.flux(high) - self.flux(low)).abs() / (high - low);
+        let noise = 32.0 * (self.errors[index] + EPSILON * (panel.poly.size() + typical));
+        !is_straight && [a, b].iter().all(|&state| (self.at(state) - self.at(a.midpoint(b))).abs() <= noise)
     }
 }
 
@@ -102,7 +124,7 @@ fn at_one_state(flux: &Function, state: f64) -> Result<(Fit, f64)> {
 }
 
 /// The speed over a range, and the error in values of the flux there.
-fn over(flux: &Function, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
+fn over(flux: &Function, exact_slope: Option<&Function>, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
     let values = flux.fit(NAMES, (low, high), SCAN)?;
     let size = magnitude(values.function.panels().map(|panel| panel.poly.size()));
     let weighted = values.function.panels().zip(&values.errors).map(|(panel, error)| panel.width() * error);
@@ -118,19 +140,22 @@ fn over(flux: &Function, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
             )));
         }
     }
-    let fitted = match flux {
-        Function::Formula(program) => {
-            let derivative = program.derivative(0);
-            let probes = &derivative.probes(low, high);
-            let derivative = derivative.batch();
+    let symbolic = if let Function::Formula(program) = flux {
+        Some(Function::Formula(program.derivative(0).into()))
+    } else {
+        None
+    };
+    let fitted = match (symbolic.as_ref().or(exact_slope), flux) {
+        (Some(derivative), _) => {
+            let probes = &derivative.probes((low, high));
             let function = |states: &[f64], speeds: &mut [f64]| {
-                derivative(states, speeds);
+                derivative.evaluate(states, speeds);
                 // A speed may be infinite, or 0/0, at a single state. The one just beside it stands in.
                 for (speed, &u) in
                     speeds.iter_mut().zip(states).filter(|(speed, _)| speed.is_nan() || speed.abs() > 1e200)
                 {
                     let nudge = (2.0 * EPSILON * u.abs()).max(1e-42 * (high - low));
-                    *speed = call(&derivative, if u + nudge <= high { u + nudge } else { u - nudge });
+                    *speed = derivative.at(if u + nudge <= high { u + nudge } else { u - nudge });
                 }
             };
             Fitter {
@@ -143,7 +168,9 @@ fn over(flux: &Function, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
             }
             .fit(low, high)?
         }
-        Function::Closure(..) => differentiate(&tidied(&widened(flux, (low, high)).unwrap_or(values)), (low, high)),
+        (_, Function::Closure(..)) => {
+            differentiate(&tidied(&widened(flux, (low, high)).unwrap_or(values)), (low, high))
+        }
         _ => differentiate(&values, (low, high)),
     };
     Ok((fitted, value_error))

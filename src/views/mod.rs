@@ -5,17 +5,34 @@ mod paper;
 mod problem;
 mod quantizer;
 mod solution;
+mod waves;
 
 use std::ops::Range;
 
 use crate::numeric::Piecewise;
-use crate::{Plot, Series, Table};
+use crate::{Plot, Series, Shock, Table};
 
 /// A table of columns that have one length and distinct names.
 pub(crate) fn table_of<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Table {
     let joined = columns.into_iter().try_fold(Table::new(), |table, (name, values)| table.with(name, values));
     joined.expect("the columns have distinct names and one length")
 }
+
+/// The columns of shocks at their times.
+fn shock_table(shocks: &[(f64, Shock)]) -> Table {
+    let column = |value: fn(&Shock) -> f64| shocks.iter().map(|(_, shock)| value(shock)).collect();
+    let times = shocks.iter().map(|&(time, _)| time).collect();
+    table_of([
+        ("t", times),
+        ("x", column(Shock::position)),
+        ("left", column(Shock::left)),
+        ("right", column(Shock::right)),
+        ("speed", column(Shock::speed)),
+    ])
+}
+
+/// A point that lifts the pen between two strokes of a line.
+const LIFT: (f64, f64) = (f64::NAN, f64::NAN);
 
 pub(crate) fn axes(x: &str, y: &str) -> Plot {
     Plot::new().x_label(x).y_label(y)

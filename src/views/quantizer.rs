@@ -1,6 +1,6 @@
 //! Tables and plots of laws and quantizers.
 
-use super::{axes, table_of, whole_outline};
+use super::{LIFT, axes, table_of, whole_outline};
 use crate::quantizer::{Density, Law, Quantizer, Start};
 use crate::{Plot, Series, Table};
 
@@ -34,7 +34,6 @@ impl Quantizer {
 
     /// The points with their cells: under the density on a line, and as a tiling in the plane.
     pub fn plot(&self) -> Plot {
-        const LIFT: (f64, f64) = (f64::NAN, f64::NAN);
         let (law, x) = (self.law(), self.x());
         match &*law.density {
             Density::Line(line) => {

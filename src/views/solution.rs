@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{axes, framed, outline, table_of, time_label};
 use crate::entropy::{Arc, travelled};
 use crate::numeric::bounds;
-use crate::{Grid, Plot, Series, Shock, Shocks, Solution, Table};
+use crate::{Grid, Plot, Series, Shocks, Solution, Table};
 
 impl Solution {
     /// The columns `t`, `x` and `u`: the values at the centres of a grid's cells.
@@ -24,7 +24,12 @@ impl Solution {
 
     /// A window that shows the waves well.
     pub(crate) fn window(&self) -> Range<f64> {
-        framed(self.waves(), self.problem().initial().domain(), self.profile().period().is_some())
+        let problem = self.problem();
+        if problem.has_walls() {
+            problem.initial().domain()
+        } else {
+            framed(self.waves(), problem.initial().domain(), self.profile().period().is_some())
+        }
     }
 
     /// The graph of the solution where its waves are, with vertical shocks, to be styled and put in a [`Plot`].
@@ -86,14 +91,7 @@ impl Solution {
 impl Shocks {
     /// The columns `t`, `x`, `left`, `right` and `speed`.
     pub fn table(&self) -> Table {
-        let column = |value: fn(&Shock) -> f64| self.iter().map(value).collect();
-        table_of([
-            ("t", vec![self.time(); self.len()]),
-            ("x", column(Shock::position)),
-            ("left", column(Shock::left)),
-            ("right", column(Shock::right)),
-            ("speed", column(Shock::speed)),
-        ])
+        super::shock_table(&self.iter().map(|&shock| (self.time(), shock)).collect::<Vec<_>>())
     }
 }
 

@@ -113,7 +113,7 @@ fn each_mistake_gets_one_line() {
 #[test]
 #[cfg(feature = "png")]
 fn the_examples_in_the_help_work() {
-    for command in ["", "solve", "shocks", "gas", "quantize"] {
+    for command in ["", "solve", "shocks", "waves", "history", "gas", "quantize"] {
         let help = run(&format!("{command} --help")).out;
         let examples: Vec<_> = help.lines().filter_map(|line| line.strip_prefix("  shockhull ")).collect();
         assert!(!examples.is_empty(), "{command} has no examples");

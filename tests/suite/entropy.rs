@@ -179,3 +179,10 @@ fn batches_and_threads_give_the_same_bits() {
         assert!(solution.values(&cells) == cells.centres().iter().map(|&x| alone.at(x)).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn a_fan_through_a_flat_point_of_the_flux_is_no_shock() {
+    for flux in ["u^4", "u^10", "abs(u)^3.5", "u+(u-0.3)^6"] {
+        assert_shocks(&problem(flux, "sign(x)", -1.0..1.0), 0.7, &[], 0.0);
+    }
+}

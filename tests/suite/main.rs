@@ -1,5 +1,6 @@
 //! Every test of the public interface. They share one binary, since linking polars is slow.
 
+mod boundaries;
 #[cfg(feature = "cli")]
 mod command_line;
 mod entropy;
@@ -14,3 +15,5 @@ mod properties;
 mod quantizers;
 mod references;
 mod table;
+mod two_phase;
+mod waves;

@@ -15,6 +15,8 @@ pub(super) struct Ladder {
     /// Runs of levels at which the lines bend up, and down. Only these can be on an envelope.
     convex: Vec<(Level, Level)>,
     concave: Vec<(Level, Level)>,
+    /// The levels at which the speed changes its sign, or leaves zero.
+    sonic: Vec<Level>,
 }
 
 impl Ladder {
@@ -44,7 +46,10 @@ impl Ladder {
         for (band, slope) in slopes.iter().enumerate() {
             fluxes[band + 1] = fluxes[band].plus(slope * (states[band + 1] - states[band]));
         }
-        Self { states, slopes, fluxes, convex, concave }
+        let sign = |band: usize| slopes[band].partial_cmp(&0.0);
+        let sonic =
+            (1..slopes.len()).filter(|&level| sign(level - 1) != sign(level)).map(|level| level as Level).collect();
+        Self { states, slopes, fluxes, convex, concave, sonic }
     }
 
     pub fn state(&self, level: Level) -> f64 {
@@ -53,6 +58,12 @@ impl Ladder {
 
     pub fn flux(&self, level: Level) -> f64 {
         self.fluxes[level as usize].value()
+    }
+
+    /// The mean of the absolute speed over the range.
+    pub fn mean_speed(&self) -> f64 {
+        let rises = self.fluxes.windows(2).map(|pair| pair[1].minus(pair[0]).abs());
+        rises.sum::<f64>() / (self.states[self.states.len() - 1] - self.states[0]).max(f64::MIN_POSITIVE)
     }
 
     /// The level nearest to a state.
@@ -67,6 +78,18 @@ impl Ladder {
             return self.slopes[a.min(b) as usize];
         }
         self.fluxes[b as usize].minus(self.fluxes[a as usize]) / (self.state(b) - self.state(a))
+    }
+
+    /// The level at a wall, from which all waves to `inner` move inwards. Its flux is Godunov's.
+    pub fn trace(&self, inner: Level, offered: Level, on_left: bool) -> Level {
+        let sign = if (offered < inner) == on_left { 1.0 } else { -1.0 };
+        let between = self.sonic.partition_point(|&level| level < inner.min(offered))
+            ..self.sonic.partition_point(|&level| level < inner.max(offered));
+        let better = |best: Level, level: Level| {
+            let gain = sign * self.fluxes[best as usize].minus(self.fluxes[level as usize]);
+            if gain > 0.0 || (gain == 0.0 && level.abs_diff(inner) < best.abs_diff(inner)) { level } else { best }
+        };
+        self.sonic[between].iter().copied().chain([offered]).fold(inner, better)
     }
 
     /// Fills `waves` with the fronts that a jump splits into: the level on the right of each, and its speed.

@@ -1,33 +1,34 @@
 //! Which values of `u` to use as levels.
 
 use crate::numeric::EPSILON;
-use crate::problem::{Data, Speeds};
+use crate::problem::Parts;
 use crate::{Error, Result};
 
 /// The most fronts that one solve starts with: about 1 GiB.
 pub(super) const MOST_FRONTS: usize = 4_000_000;
 
 /// A coarse set of levels, through every state at which the data or the flux does something.
-pub(super) fn first(data: &Data, speeds: &Speeds) -> Result<Vec<f64>> {
+pub(super) fn first(Parts { data, speeds, walls, .. }: &Parts) -> Result<Vec<f64>> {
     let (low, high) = speeds.range;
-    let crossings = (data.variation() / (high - low)).max(1.0);
+    let sources = || walls.iter().flatten().chain([&**data]);
+    let crossings = (sources().map(|data| data.variation()).sum::<f64>() / (high - low)).max(1.0);
     let affordable = (MOST_FRONTS as f64 / 16.0 / crossings) as usize;
     if affordable < 2 {
         return Err(Error::Limit(format!(
             "the data crosses its range {crossings:.0} times, which needs over {MOST_FRONTS} fronts"
         )));
     }
-    let knots = &data.knots;
-    let ends = [low, high, knots[0].value, knots[knots.len() - 1].value, data.mean()];
+    let outer = sources().flat_map(|data| [data.knots[0].value, data.knots[data.knots.len() - 1].value]);
+    let ends: Vec<f64> = [low, high, data.mean()].into_iter().chain(outer).collect();
     let even = affordable.min(128);
     let mut levels = Vec::new();
     let apart = 256.0 * EPSILON * low.abs().max(high.abs());
     // Earlier groups matter more. One that would need too many fronts is left out, at the cost of some order.
     for (group, apart) in [
-        (ends.to_vec(), apart),
+        (ends.clone(), apart),
         (speeds.inflections.clone(), apart),
         (speeds.kinks().collect(), apart),
-        (data.corners(), apart),
+        (sources().flat_map(|data| data.corners()).collect(), apart),
         (
             (1..even).map(|k| low + (high - low) * k as f64 / even as f64).collect(),
             apart.max(0.1 * (high - low) / even as f64),

@@ -8,6 +8,7 @@ mod levels;
 mod ramps;
 mod staircase;
 mod tracker;
+mod walls;
 
 use super::solution::{Outcome, error_extent};
 use super::trace::travelled;
@@ -31,10 +32,10 @@ struct Round {
     hidden: f64,
 }
 
-/// Refines the levels until two solutions agree to the tolerance.
-pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome> {
+/// Refines the levels until two solutions agree to the tolerance, on average over the waves or over `longest`.
+pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64, longest: f64) -> Result<Outcome> {
     let (data, (low, high)) = (&parts.data, parts.speeds.range);
-    let mut coarse = round(parts, levels::first(data, &parts.speeds)?, time)?;
+    let mut coarse = round(parts, levels::first(parts)?, time)?;
     let mut factor = 4;
     loop {
         let mut fine = round(parts, levels::refined(&coarse.levels, &coarse.lengths, factor), time)?;
@@ -47,8 +48,8 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome>
         // This bounds the error if the order is at least one. It is usually 1.5 to 2.
         let estimate = change / (factor - 1) as f64 + fine.hidden;
         // The margin is for the extent, which the staircase only gives roughly.
-        let allowed =
-            (0.8 * tolerance * (high - low) * error_extent(data, fine.waves)).max(fine.outcome.error + data.error());
+        let allowed = (0.8 * tolerance * (high - low) * error_extent(data, fine.waves).min(longest))
+            .max(fine.outcome.error + data.error());
         fine.outcome.error += estimate;
         let affordable = (MOST_FRONTS as f64 / (1.2 * fine.fronts.max(fine.levels.len()) as f64)) as usize;
         if estimate <= allowed || affordable < 3 || fine.levels.len() < 2 * coarse.levels.len() {
@@ -63,21 +64,31 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64) -> Result<Outcome>
     }
 }
 
-fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
+fn round(parts: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
+    let Parts { data, speeds, .. } = parts;
     let period = data.function.period();
     let frame = period.map_or(0.0, |_| speeds.at(data.mean()));
     let ladder = Ladder::new(levels, speeds, frame);
     let start = Staircase::new(data, &ladder);
-    let end = tracker::track(&ladder, &start, period, time);
+    let offers = parts.walls.each_ref().map(|wall| wall.as_ref().map(|wall| Staircase::new(wall, &ladder)));
+    let walls = [0, 1].map(|side| Some((<[f64; 2]>::from(data.domain())[side], offers[side].as_ref()?)));
+    let end = tracker::track(&ladder, &start, walls, period, time);
     if !end.steps.iter().all(|step| step.x.abs() < 1e290) {
         return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
     }
-    let ramps = Ramps::new(&ladder, &end, period);
+    let limits = (walls[0].map_or(f64::NEG_INFINITY, |wall| wall.0), walls[1].map_or(f64::INFINITY, |wall| wall.0));
+    let ramps = Ramps::new(&ladder, &end, period, limits);
     let mut lengths = vec![0.0; ladder.states.len()];
-    Ramps::new(&ladder, &start, period).add_lengths(&mut lengths);
-    ramps.add_lengths(&mut lengths);
-
+    Ramps::new(&ladder, &start, period, limits).add_lengths(&mut lengths, 1.0);
+    ramps.add_lengths(&mut lengths, 1.0);
     let mut hidden = start.hidden + ramps.unresolved(&mut lengths);
+    let mut fronts = start.steps.len();
+    for offers in offers.iter().flatten() {
+        // A stretch of time at a wall becomes a stretch of the line, of which only a domain's worth may still be inside.
+        let speed = ladder.mean_speed().min((limits.1 - limits.0) / time);
+        Ramps::new(&ladder, offers, None, (0.0, time)).add_lengths(&mut lengths, speed);
+        (hidden, fronts) = (hidden + speed * offers.hidden, fronts + offers.steps.len());
+    }
     let (least, most) = end
         .steps
         .iter()
@@ -114,6 +125,6 @@ fn round(Parts { data, speeds, .. }: &Parts, levels: Vec<f64>, time: f64) -> Res
     let first = end.steps.iter().find(|step| differs(step.right, end.first));
     let last = end.steps.iter().rfind(|step| differs(step.left, end.steps[end.steps.len() - 1].right));
     let waves = first.zip(last).map_or((0.0, 0.0), |(first, last)| (first.x, last.x));
-    let fronts = start.steps.len().max(end.steps.len());
+    let (waves, fronts) = (parts.reach(waves), fronts.max(end.steps.len()));
     Ok(Round { outcome, levels: ladder.states, lengths, fronts, hidden, waves })
 }

@@ -17,7 +17,8 @@ pub(super) struct Ramps<'a> {
 }
 
 impl<'a> Ramps<'a> {
-    pub fn new(ladder: &'a Ladder, stairs: &'a Staircase, period: Option<f64>) -> Self {
+    /// No step is spread past `walls`, which are infinite where there are none.
+    pub fn new(ladder: &'a Ladder, stairs: &'a Staircase, period: Option<f64>, walls: (f64, f64)) -> Self {
         let mut ramps = Self { ladder, stairs, period, spreads: Vec::new() };
         let count = stairs.steps.len() as isize;
         let pitches: Vec<f64> = (-2..=count).map(|index| ramps.pitch(index).unwrap_or(-1.0)).collect();
@@ -26,11 +27,17 @@ impl<'a> Ramps<'a> {
         let spread = |(index, near): (usize, &[f64])| {
             let (step, index) = (stairs.steps[index], index as isize);
             let half_height = 0.5 * ramps.height(&step).abs();
-            let room = |other: Option<Step>| other.map_or(f64::INFINITY, |other| 0.5 * (other.x - step.x).abs());
+            let room = |other: Option<Step>, wall: f64| {
+                other.map_or((wall - step.x).abs(), |other| 0.5 * (other.x - step.x).abs())
+            };
             match (slanted(&near[..3]), slanted(&near[1..])) {
                 (Some(before), Some(after)) => (before * half_height, after * half_height),
-                (Some(pitch), None) => (pitch * half_height, (pitch * half_height).min(room(ramps.step(index + 1)))),
-                (None, Some(pitch)) => ((pitch * half_height).min(room(ramps.step(index - 1))), pitch * half_height),
+                (Some(pitch), None) => {
+                    (pitch * half_height, (pitch * half_height).min(room(ramps.step(index + 1), walls.1)))
+                }
+                (None, Some(pitch)) => {
+                    ((pitch * half_height).min(room(ramps.step(index - 1), walls.0)), pitch * half_height)
+                }
                 (None, None) => (0.0, 0.0),
             }
         };
@@ -61,10 +68,10 @@ impl<'a> Ramps<'a> {
             .then(|| 2.0 * (b.x - a.x).max(0.0) / (self.height(&a) + self.height(&b)).abs())
     }
 
-    /// Adds to each band the length of the line that it takes up.
-    pub fn add_lengths(&self, lengths: &mut [f64]) {
+    /// Adds to each band the length of the line that it takes up, times a factor.
+    pub fn add_lengths(&self, lengths: &mut [f64], factor: f64) {
         for (step, (before, after)) in self.stairs.steps.iter().zip(&self.spreads) {
-            lengths[step.left.min(step.right) as usize] += before + after;
+            lengths[step.left.min(step.right) as usize] += factor * (before + after);
         }
     }
 

@@ -5,26 +5,27 @@ use std::collections::BinaryHeap;
 
 use super::ladder::{Ladder, Level};
 use super::staircase::{Staircase, Step};
+use super::walls::Wall;
 
-type Id = u32;
+pub(super) type Id = u32;
 /// The neighbour of the first and the last front on the whole line.
-const NONE: Id = Id::MAX;
+pub(super) const NONE: Id = Id::MAX;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Front {
+pub(super) struct Front {
     /// Where and when it set out, and the primitive there.
-    x: f64,
-    born: f64,
-    primitive: f64,
-    speed: f64,
-    left: Level,
-    right: Level,
-    previous: Id,
-    next: Id,
+    pub x: f64,
+    pub born: f64,
+    pub primitive: f64,
+    pub speed: f64,
+    pub left: Level,
+    pub right: Level,
+    pub previous: Id,
+    pub next: Id,
     /// Changes whenever its next collision does, which cancels those in the queue.
-    version: u32,
+    pub version: u32,
     /// Whether the next front is a period further than its `x` says.
-    wraps: bool,
+    pub wraps: bool,
 }
 
 impl Front {
@@ -34,10 +35,11 @@ impl Front {
 }
 
 pub(super) struct Tracker<'a> {
-    ladder: &'a Ladder,
+    pub ladder: &'a Ladder,
     period: Option<f64>,
     end: f64,
-    fronts: Vec<Front>,
+    pub fronts: Vec<Front>,
+    pub walls: [Option<Wall>; 2],
     vacant: Vec<Id>,
     /// Any living front, and the first one on the whole line.
     head: Id,
@@ -48,42 +50,67 @@ pub(super) struct Tracker<'a> {
     remainder: Front,
 }
 
-/// The staircase at time `end`.
-pub(super) fn track(ladder: &Ladder, start: &Staircase, period: Option<f64>, end: f64) -> Staircase {
+/// The staircase at time `end`. Each wall comes with its place, and the staircase in time of what it offers.
+pub(super) fn track(
+    ladder: &Ladder,
+    start: &Staircase,
+    walls: [Option<(f64, &Staircase)>; 2],
+    period: Option<f64>,
+    end: f64,
+) -> Staircase {
     let (x, primitive) = start.anchor;
-    let remainder = Front { x, primitive, left: start.first, ..Front::default() };
-    let fronts = Vec::with_capacity(start.steps.len());
+    let remainder = Front { x, primitive, left: start.first, right: start.first, ..Front::default() };
+    let (fronts, queue) = (Vec::with_capacity(start.steps.len()), BinaryHeap::new());
     let mut tracker = Tracker {
         ladder,
         period,
         end,
         fronts,
+        walls: [None; 2],
         vacant: Vec::new(),
         head: NONE,
-        queue: BinaryHeap::new(),
+        queue,
         waves: Vec::new(),
         remainder,
     };
+    let onwards = |from: Front, x: f64, right: Level| Front {
+        x,
+        primitive: from.primitive + ladder.state(from.right) * (x - from.x),
+        left: from.right,
+        right,
+        ..from
+    };
     let (mut last, mut origin) = (NONE, remainder);
+    if let Some((x, offers)) = walls[0] {
+        last = tracker.raise_wall(0, onwards(origin, x, origin.right), offers.first, last);
+    }
     for step in &start.steps {
-        let primitive = origin.primitive + ladder.state(step.left) * (step.x - origin.x);
-        origin = Front { x: step.x, primitive, left: step.left, right: step.right, ..origin };
+        origin = onwards(origin, step.x, step.right);
         last = tracker.emit(origin, last);
     }
-    if last != NONE && period.is_some() {
+    if let Some((x, offers)) = walls[1] {
+        tracker.raise_wall(1, onwards(origin, x, origin.right), offers.first, last);
+    } else if last != NONE && period.is_some() {
         tracker.fronts[last as usize].wraps = true;
         tracker.link(last, tracker.head, 0.0);
     }
-    while let Some(Reverse((time, id, version))) = tracker.queue.pop() {
-        if tracker.fronts[id as usize].version == version {
-            tracker.collide(id, f64::from_bits(time));
-        }
+    let changes_at = |side: usize| {
+        walls[side].into_iter().flat_map(|wall| &wall.1.steps).map(move |step| (step.x, side, step.right))
+    };
+    let mut changes: Vec<_> = changes_at(0).chain(changes_at(1)).collect();
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    (0..2).for_each(|side| tracker.settle_wall(side, 0.0, false));
+    for (time, side, offered) in changes {
+        tracker.collide_until(time);
+        tracker.walls[side] = tracker.walls[side].map(|wall| Wall { offered, ..wall });
+        tracker.settle_wall(side, time, false);
     }
+    tracker.collide_until(end);
     tracker.staircase()
 }
 
 impl Tracker<'_> {
-    fn front(&self, id: Id) -> Front {
+    pub fn front(&self, id: Id) -> Front {
         self.fronts[id as usize]
     }
 
@@ -92,13 +119,13 @@ impl Tracker<'_> {
     }
 
     /// The primitive on a front, which changes at the rate `u·speed − f(u)` on either side.
-    fn primitive(&self, front: &Front, time: f64) -> f64 {
+    pub fn primitive(&self, front: &Front, time: f64) -> f64 {
         front.primitive
             + (self.ladder.state(front.left) * front.speed - self.ladder.flux(front.left)) * (time - front.born)
     }
 
     /// Adds the fronts that a jump splits into after the front `last`, and returns the new last.
-    fn emit(&mut self, jump: Front, mut last: Id) -> Id {
+    pub fn emit(&mut self, jump: Front, mut last: Id) -> Id {
         let mut waves = std::mem::take(&mut self.waves);
         if jump.left.abs_diff(jump.right) == 1 {
             waves.clear();
@@ -115,7 +142,7 @@ impl Tracker<'_> {
         last
     }
 
-    fn insert(&mut self, front: Front, after: Id) -> Id {
+    pub fn insert(&mut self, front: Front, after: Id) -> Id {
         let id = self.vacant.pop().unwrap_or_else(|| {
             self.fronts.push(Front::default());
             self.fronts.len() as Id - 1
@@ -126,7 +153,7 @@ impl Tracker<'_> {
     }
 
     /// Makes two fronts neighbours, and queues their collision if it comes in time.
-    fn link(&mut self, a: Id, b: Id, now: f64) {
+    pub fn link(&mut self, a: Id, b: Id, now: f64) {
         if b != NONE {
             self.fronts[b as usize].previous = a;
         }
@@ -147,13 +174,30 @@ impl Tracker<'_> {
         }
     }
 
-    fn collide(&mut self, id: Id, time: f64) {
-        let a = self.front(id);
-        let b = self.front(a.next);
-        for dead in [a.next, id] {
-            self.fronts[dead as usize].version = self.front(dead).version.wrapping_add(1);
-            self.vacant.push(dead);
+    /// Takes a front out of play, and returns it as it was.
+    pub fn retire(&mut self, id: Id) -> Front {
+        let front = self.front(id);
+        self.fronts[id as usize].version = front.version.wrapping_add(1);
+        self.vacant.push(id);
+        front
+    }
+
+    fn collide_until(&mut self, end: f64) {
+        while let Some(&Reverse((time, id, version))) = self.queue.peek().filter(|next| f64::from_bits(next.0.0) <= end)
+        {
+            self.queue.pop();
+            if self.fronts[id as usize].version != version {
+                continue;
+            }
+            match self.wall_side(id).or_else(|| self.wall_side(self.front(id).next)) {
+                Some(side) => self.settle_wall(side, f64::from_bits(time), true),
+                None => self.collide(id, f64::from_bits(time)),
+            }
         }
+    }
+
+    fn collide(&mut self, id: Id, time: f64) {
+        let (b, a) = (self.retire(self.front(id).next), self.retire(id));
         // Rounding in the time moves the slower front less.
         let x = if a.speed.abs() <= b.speed.abs() { a.at(time) } else { b.at(time) + self.offset(&a) };
         let jump = Front { x, born: time, primitive: self.primitive(&a, time), speed: 0.0, right: b.right, ..a };
@@ -178,10 +222,10 @@ impl Tracker<'_> {
         let first = self.fronts.get(self.head as usize).unwrap_or(&self.remainder);
         let mut steps = Vec::with_capacity(self.fronts.len() - self.vacant.len());
         let (mut id, mut shift, mut x) = (self.head, 0.0, f64::NEG_INFINITY);
-        while id != NONE && (steps.is_empty() || id != self.head) {
+        while id != NONE && (x == f64::NEG_INFINITY || id != self.head) {
             let front = &self.fronts[id as usize];
             x = x.max(front.at(self.end) + shift);
-            steps.push(Step { x, left: front.left, right: front.right });
+            steps.extend((front.left != front.right).then_some(Step { x, left: front.left, right: front.right }));
             (id, shift) = (front.next, shift + self.offset(front));
         }
         Staircase {

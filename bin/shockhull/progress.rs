@@ -1,0 +1,47 @@
+//! Messages and progress, on standard error. Progress only shows on a terminal, once a job has taken a second.
+
+use std::io::{IsTerminal, Write};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
+
+fn show_as(template: &str) {
+    BAR.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()));
+}
+
+pub fn start() {
+    show_as("{spinner} working, {elapsed}");
+    if std::io::stderr().is_terminal() {
+        std::thread::spawn(|| {
+            std::thread::sleep(Duration::from_secs(1));
+            if !BAR.is_finished() {
+                BAR.set_draw_target(ProgressDrawTarget::stderr());
+                BAR.enable_steady_tick(Duration::from_millis(100));
+            }
+        });
+    }
+}
+
+/// Says how many times there are to solve for.
+pub fn expect(times: usize) {
+    if times > 1 {
+        BAR.set_length(times as u64);
+        show_as("{spinner} {bar:30} {pos} of {len} times, {elapsed}");
+    }
+}
+
+pub fn advance(times: usize) {
+    BAR.inc(times as u64);
+}
+
+pub fn finish() {
+    BAR.finish_and_clear();
+}
+
+/// Writes a line. Unlike `eprintln!`, it does not panic if standard error is closed.
+pub fn tell(message: impl std::fmt::Display) {
+    BAR.suspend(|| drop(writeln!(std::io::stderr(), "{message}")));
+}

@@ -1,0 +1,167 @@
+//! States offered at the ends of the domain.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::{Data, Function, Parts, Problem, Speeds};
+use crate::Result;
+use crate::error::require;
+use crate::numeric::bounds;
+
+/// The state offered at one end of the domain, as a function of time. A number is a constant one.
+///
+/// Only the waves that move into the domain enter, so the solution at the wall need not take this state, and inflow may
+/// turn to outflow (Bardos, Le Roux and Nédélec, *Comm. Partial Differential Equations* 4, 1979).
+///
+/// ```
+/// use shockhull::prelude::*;
+///
+/// // A light at the end of a road is red until t = 1: it offers a jam, and then an empty road.
+/// let road = Problem::new(Flux::greenshields(1.0, 1.0), Initial::constant(0.25))?;
+/// let road = road.with_left(0.25)?.with_right(Boundary::formula("if(t<1, 1, 0)")?)?;
+/// assert!((road.solve(1.0)?.shocks()[0].position() - 0.75).abs() < 1e-12);
+/// # Ok::<(), shockhull::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Boundary {
+    function: Function,
+    name: Arc<str>,
+    times: Range<f64>,
+}
+
+const ALWAYS: Range<f64> = 0.0..f64::INFINITY;
+
+impl Boundary {
+    /// Any function of time.
+    pub fn function(state: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self { function: Function::closure(state, &[]), name: "a closure".into(), times: ALWAYS }
+    }
+
+    /// A formula in `t`.
+    pub fn formula(text: &str) -> Result<Self> {
+        Ok(Self { function: Function::formula(text, "t")?, name: text.trim().into(), times: ALWAYS })
+    }
+
+    /// Samples joined by straight lines, where a repeated time is a jump. Before and after them it keeps their end values.
+    pub fn samples(t: &[f64], u: &[f64]) -> Self {
+        let times = t.first().zip(t.last()).map_or(ALWAYS, |(&first, &last)| first..last);
+        Self { function: Function::samples(t, u), name: format!("{} samples", t.len()).into(), times }
+    }
+
+    /// The times for which it was given.
+    pub fn times(&self) -> Range<f64> {
+        self.times.clone()
+    }
+
+    /// The state offered at a time.
+    pub fn at(&self, time: f64) -> f64 {
+        self.function.at(time)
+    }
+}
+
+impl From<f64> for Boundary {
+    fn from(state: f64) -> Self {
+        Self { function: Function::lines(&[(0.0, state), (1.0, state)]), name: state.to_string().into(), times: ALWAYS }
+    }
+}
+
+impl From<&Boundary> for Boundary {
+    fn from(boundary: &Boundary) -> Self {
+        boundary.clone()
+    }
+}
+
+impl std::fmt::Display for Boundary {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "u(t) = {}", self.name)
+    }
+}
+
+const NAMES: [&str; 2] = ["the left boundary state", "the right boundary state"];
+
+impl Problem {
+    /// The same problem with a wall at the start of the domain, which offers a state.
+    /// Beyond a wall, a solution just repeats its value there.
+    pub fn with_left(&self, boundary: impl Into<Boundary>) -> Result<Self> {
+        self.with_wall(0, boundary.into())
+    }
+
+    /// The same problem with a wall at the end of the domain, which offers a state.
+    pub fn with_right(&self, boundary: impl Into<Boundary>) -> Result<Self> {
+        self.with_wall(1, boundary.into())
+    }
+
+    fn with_wall(&self, side: usize, boundary: Boundary) -> Result<Self> {
+        require!(!self.parts.initial.periodic, "periodic data has no ends at which to offer a state");
+        boundary.function.check(NAMES[side])?;
+        let mut walled = self.clone();
+        walled.boundaries[side] = Some(boundary);
+        Ok(walled)
+    }
+
+    pub(crate) fn has_walls(&self) -> bool {
+        self.boundaries.iter().any(Option::is_some)
+    }
+
+    /// The parts with the boundary states resolved up to a time, and the speeds over all states.
+    pub(crate) fn parts_until(&self, time: f64) -> Result<Arc<Parts>> {
+        if !self.has_walls() || time < 1e-150 {
+            return Ok(self.parts.clone());
+        }
+        let resolve = |side: usize| {
+            let function = self.boundaries[side].as_ref().map(|boundary| &boundary.function);
+            function.map(|function| Data::of(function, [NAMES[side], "t"], (0.0, time), false)).transpose()
+        };
+        let walls = [resolve(0)?, resolve(1)?];
+        let all = walls.iter().flatten().chain([&*self.parts.data]);
+        let speeds = Speeds::new(&self.parts.flux, bounds(all.flat_map(|data| [data.range.0, data.range.1])))?;
+        Ok(Arc::new(Parts { walls, ..self.parts.with(self.parts.data.clone(), Arc::new(speeds)) }))
+    }
+}
+
+impl Parts {
+    /// The same flux on the whole line, with other data.
+    pub(crate) fn with(&self, data: Arc<Data>, speeds: Arc<Speeds>) -> Self {
+        Self {
+            flux: self.flux.clone(),
+            initial: self.initial.clone(),
+            data,
+            speeds,
+            walls: [None, None],
+            curve: OnceLock::new(),
+        }
+    }
+
+    /// A stretch that holds waves, widened to the domain if there is a wall.
+    pub(crate) fn reach(&self, waves: (f64, f64)) -> (f64, f64) {
+        let (start, end) = self.data.domain();
+        match &self.walls {
+            [None, None] => waves,
+            [left, right] => (
+                if left.is_some() { start } else { start.min(waves.0) },
+                if right.is_some() { end } else { end.max(waves.1) },
+            ),
+        }
+    }
+
+    /// A problem on the whole line with the same solution between the walls, so that an exact route may apply.
+    ///
+    /// A constant state can be laid beyond its wall if no wave ever comes back to it: when all move one way,
+    /// or when the data is constant and there is no other wall.
+    pub(crate) fn without_walls(&self) -> Option<Self> {
+        let constant = |data: &Data| (data.range.0 == data.range.1).then_some(data.range.0);
+        let (slowest, fastest) = self.speeds.extremes();
+        let upstream = match &self.walls {
+            _ if slowest >= 0.0 => 0,
+            _ if fastest <= 0.0 => 1,
+            [Some(_), None] if constant(&self.data).is_some() => 0,
+            [None, Some(_)] if constant(&self.data).is_some() => 1,
+            _ => return None,
+        };
+        let mut ends = [self.data.knots[0].value, self.data.knots[self.data.knots.len() - 1].value];
+        if let Some(wall) = &self.walls[upstream] {
+            ends[upstream] = constant(wall)?;
+        }
+        Some(self.with(Arc::new(self.data.with_ends(ends)), self.speeds.clone()))
+    }
+}
