@@ -37,6 +37,17 @@ pub enum Error {
     /// A request beyond one of the documented limits.
     #[error("{0}")]
     Limit(String),
+    /// A file that could not be read, or is broken or ambiguous.
+    #[error("{}{}: {cause}", .path.display(), .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The line of the fault, from 1, if it has one.
+        line: Option<usize>,
+        /// What is wrong.
+        cause: String,
+    },
     /// A file that could not be written.
     #[error("cannot write {}: {cause}", .path.display())]
     #[non_exhaustive]

@@ -5,6 +5,7 @@ mod csv;
 mod dataframe;
 mod display;
 mod npy;
+mod read;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,6 +13,8 @@ use std::sync::Arc;
 use crate::error::require;
 use crate::file::{extension, unknown_extension, write_whole};
 use crate::{Error, Result};
+pub use read::DataFile;
+pub(crate) use read::Sheet;
 
 /// Named columns of equal length, each of numbers, integers or text.
 ///
