@@ -18,6 +18,7 @@ mod plot;
 mod problem;
 pub mod quantizer;
 mod region;
+pub mod score;
 mod table;
 mod views;
 
@@ -31,12 +32,14 @@ pub use polars;
 pub use problem::{Flux, Initial, Problem};
 pub use region::Region;
 pub use statrs;
-pub use table::Table;
+pub use table::{DataFile, Table};
 
 /// The names that most programs need.
 pub mod prelude {
     pub use crate::gas::Gas;
     pub use crate::quantizer::{Law, Start};
+    pub use crate::score::{Run, Score};
+    pub use crate::table::DataFile;
     pub use crate::{Animation, Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table};
 }
 

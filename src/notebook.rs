@@ -3,6 +3,7 @@
 use crate::gas::{Flow, Gas};
 use crate::paper::{Cloud, Paper, Stages};
 use crate::quantizer::{Law, Quantizer};
+use crate::score::Score;
 use crate::{Animation, Figure, Flux, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table};
 
 /// Sends a rich form of a value, and a text for front ends that cannot show it.
@@ -51,6 +52,7 @@ displays! {
     Flow => "image/svg+xml", |flow| flow.plot().to_svg();
     Law => "image/svg+xml", |law| law.plot().to_svg();
     Quantizer => "image/svg+xml", |quantizer| quantizer.plot().to_svg();
+    Score => "text/html", |score| Ok(format!("{}\n{}", score.table().to_html(), score.plot().to_svg()?));
 }
 
 /// Values that hold closures or long arrays debug-print as their summary, which `:vars`, lists and `unwrap` use.
@@ -64,4 +66,4 @@ macro_rules! debug_as_display {
     )*};
 }
 
-debug_as_display!(Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer);
+debug_as_display!(Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer, Score);

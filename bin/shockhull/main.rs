@@ -4,6 +4,7 @@ mod gas;
 mod law;
 mod output;
 mod quantize;
+mod score;
 mod solve;
 mod values;
 
@@ -34,6 +35,7 @@ enum Command {
     Shocks(solve::Shocks),
     Gas(gas::Gas),
     Quantize(quantize::Quantize),
+    Score(score::Score),
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Command::Shocks(command) => command.run(),
         Command::Gas(command) => command.run(),
         Command::Quantize(command) => command.run(),
+        Command::Score(command) => command.run(),
     };
     outcome.map_or_else(
         |error| {

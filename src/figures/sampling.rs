@@ -16,11 +16,7 @@ pub(super) fn refined(problem: &Problem) -> Result<Paper> {
 pub(super) fn error_in_time() -> Result<Figure> {
     let problem = gaussian(Flux::burgers())?;
     let random = problem.paper_on(&Law::uniform(-0.5..0.5)?.points(POINTS, Start::Random(2014))?)?;
-    let papers = [
-        ("even", problem.paper(POINTS)?),
-        ("random", random),
-        ("quantized", refined(&problem)?),
-    ];
+    let papers = [("even", problem.paper(POINTS)?), ("random", random), ("quantized", refined(&problem)?)];
     let truths =
         problem.solve_many(&(0..=150).map(|step| 10f64.powf(f64::from(step) / 30.0 - 1.0)).collect::<Vec<_>>())?;
     let mut errors = axes("t", "L¹ error").log_x().log_y();
@@ -29,7 +25,11 @@ pub(super) fn error_in_time() -> Result<Figure> {
             truths.iter().map(|truth| Ok((truth.time(), paper.at_time(truth.time())?.cloud().distance(truth))));
         let line = Series::line(points.collect::<Result<Vec<_>>>()?).label(*name);
         // The three lie on each other once the shock has swallowed the peak.
-        errors = errors.with(&match *name { "even" => line, "random" => line.thin(), _ => line.dashed() });
+        errors = errors.with(&match *name {
+            "even" => line,
+            "random" => line.thin(),
+            _ => line.dashed(),
+        });
     }
     let adapted = truths.iter().map(|truth| Ok((truth.time(), truth.adapted(POINTS)?.distance(truth))));
     errors = errors.with(&Series::line(adapted.collect::<Result<Vec<_>>>()?).label("adapted"));

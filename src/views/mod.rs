@@ -4,6 +4,7 @@ mod gas;
 mod paper;
 mod problem;
 mod quantizer;
+mod score;
 mod solution;
 
 use std::ops::Range;

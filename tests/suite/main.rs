@@ -12,5 +12,7 @@ mod plot;
 mod problems;
 mod properties;
 mod quantizers;
+mod reading;
 mod references;
+mod score;
 mod table;

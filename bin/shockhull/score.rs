@@ -1,0 +1,60 @@
+//! `shockhull score`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use shockhull::score::Run;
+use shockhull::{DataFile, Error, Result};
+
+use crate::law::Law;
+use crate::output::Output;
+use crate::tell;
+
+/// Measure the errors of your own solver. The columns are file,cells,l1,l2,linf,mass_error,order
+#[derive(Args)]
+#[command(after_help = r#"Examples:
+  shockhull score run100.csv run200.csv --averages --flux burgers --initial "sin(x)" --domain 0:2*pi --periodic --time 2
+  shockhull score coarse/fort.q0001 fine/fort.q0001 --averages --flux cubic --initial "-x" --domain -1:1 --time 1 -o errors.png
+  shockhull score results.txt --columns position,density --flux greenshields --initial "x<0" --domain -1:1 --time 0.5"#)]
+#[command(mut_arg("window", |window| window.help("The stretch to score [default: the domain]")))]
+#[command(mut_arg("time", |time| time.value_name("T").help("The time of the results")))]
+pub struct Score {
+    /// Results, from coarse to fine: delimited text, NPY, Parquet or Clawpack's fort.q
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The files hold cell averages instead of point values
+    #[arg(long)]
+    averages: bool,
+    /// The columns u, or x,u, or left,right,u, each by name or by number from 1
+    #[arg(long, value_name = "A[,B[,C]]", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    #[command(flatten)]
+    law: Law,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Score {
+    pub fn run(&self) -> Result<()> {
+        let (is_picture, window) = (self.output.is_picture()?, self.output.window()?);
+        let [time] = self.law.setting.times()?[..] else {
+            return Err(Error::Invalid("--time: results are scored at one time".into()));
+        };
+        let runs = self.files.iter().map(|path| {
+            let file = DataFile::new(path);
+            let run = Run::file(self.columns.as_ref().map_or_else(|| file.clone(), |columns| file.columns(columns)));
+            let run = if self.averages { run.averages() } else { run };
+            window.clone().map_or_else(|| run.clone(), |window| run.within(window))
+        });
+        let exact = self.law.problem()?.solve(time)?;
+        let score = shockhull::score::Score::new(&exact, runs)?;
+        tell(&exact);
+        if is_picture {
+            // The numbers would otherwise be lost.
+            tell(&score);
+            return self.output.write_figure(&score.plot());
+        }
+        score.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        self.output.write_tables(&[score.table()])
+    }
+}

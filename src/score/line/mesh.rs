@@ -1,0 +1,200 @@
+//! The cell that each value of a run stands for.
+
+use super::samples::Places;
+use crate::error::require;
+use crate::{Grid, Result};
+
+/// The share of a cell by which rounding may be taken to have moved a point.
+const SLACK: f64 = 0.05;
+
+/// The part of the line that is scored.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    pub start: f64,
+    pub end: f64,
+    pub is_period: bool,
+    /// The user chose it, so what lies outside is left out on purpose.
+    pub is_window: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Mesh {
+    pub x: Vec<f64>,
+    pub left: Vec<f64>,
+    pub right: Vec<f64>,
+    /// One fewer than the points, when those include both ends.
+    pub cells: usize,
+    /// The first and the last cell are the same one, a period apart.
+    pub repeats_end: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Mesh {
+    /// The cells of the values in the stretch. The other values are removed.
+    pub fn new(places: Places, values: &mut Vec<f64>, stretch: &Stretch, are_averages: bool) -> Result<Mesh> {
+        let Stretch { start, end, .. } = *stretch;
+        let (total, what) = (values.len(), if stretch.is_window { "window" } else { "domain" });
+        let mut keep = |x: &[f64]| {
+            let (least, most) = (start - slack_at(x, start), end + slack_at(x, end));
+            let kept = x.partition_point(|&x| x < least)..x.partition_point(|&x| x <= most);
+            require!(
+                !kept.is_empty(),
+                "its x runs from {} to {}, outside the {what} {start}:{end}",
+                x[0],
+                x[total - 1]
+            );
+            values.truncate(kept.end);
+            values.drain(..kept.start);
+            Ok(kept)
+        };
+        let mut mesh = match places {
+            Places::Unstated => {
+                let grid = Grid::new(start..end, total)?;
+                Mesh::between(grid.centres(), &grid.edges())
+            }
+            Places::Points(x) => {
+                let kept = keep(&x)?;
+                Mesh::around(&x[kept], stretch, are_averages)?
+            }
+            Places::Cells { left, right } => {
+                let x: Vec<f64> = left.iter().zip(&right).map(|(left, right)| left.midpoint(*right)).collect();
+                let kept = keep(&x)?;
+                Mesh::between(x[kept.clone()].to_vec(), &[&left[kept.clone()], &[right[kept.end - 1]]].concat())
+            }
+        };
+        if values.len() < total && !stretch.is_window {
+            mesh.warnings.push(format!(
+                "{} of its {total} values lie outside the domain {start}:{end}, and are left out as ghost cells; \
+                 --window scores another stretch",
+                total - values.len()
+            ));
+        }
+        mesh.check_cover(stretch, what);
+        Ok(mesh)
+    }
+
+    fn between(x: Vec<f64>, edges: &[f64]) -> Mesh {
+        let cells = x.len();
+        Mesh { x, left: edges[..cells].to_vec(), right: edges[1..].to_vec(), cells, ..Mesh::default() }
+    }
+
+    fn check_cover(&mut self, stretch: &Stretch, what: &str) {
+        let (Stretch { start, end, .. }, last) = (*stretch, self.x.len() - 1);
+        let (from, to) = (self.left[0], self.right[last]);
+        // A window may cut through cells, which then count whole or not at all.
+        let share = if stretch.is_window { 1.0 } else { SLACK };
+        let slack = [share * (self.right[0] - from), share * (to - self.left[last])];
+        let is_whole_period = stretch.is_period && (to - from - (end - start)).abs() <= slack[0];
+        if !is_whole_period && !self.repeats_end && ((from - start).abs() > slack[0] || (to - end).abs() > slack[1]) {
+            let [from, to] = [from, to].map(|x| x as f32);
+            self.warnings.push(format!("it covers {from}:{to}, not the {what} {start}:{end}, and is scored there"));
+        }
+    }
+
+    /// Cells around points, which may be centres or nodes.
+    fn around(x: &[f64], stretch: &Stretch, are_averages: bool) -> Result<Mesh> {
+        let (Stretch { start, end, .. }, count, rounding) = (*stretch, x.len(), rounding(x));
+        if let Some(mesh) = Mesh::even(x, stretch, rounding, are_averages) {
+            return Ok(mesh);
+        }
+        require!(count > 1, "one point at x = {} does not make a grid", x[0]);
+        if let Some(edges) = edges_of_centres(x, stretch, rounding) {
+            return Ok(Mesh::between(x.to_vec(), &edges));
+        }
+        let (first, last) = (x[1] - x[0], x[count - 1] - x[count - 2]);
+        let mut edges = vec![if x[0] - start < first { start } else { x[0] - 0.5 * first }];
+        edges.extend(x.windows(2).map(|pair| pair[0].midpoint(pair[1])));
+        edges.push(if end - x[count - 1] < last { end } else { x[count - 1] + 0.5 * last });
+        let touches = [x[0] - start <= SLACK * first, end - x[count - 1] <= SLACK * last];
+        let across = (x[0] - start) + (end - x[count - 1]);
+        if stretch.is_period && touches != [true; 2] && across < 2.0 * first.max(last) {
+            (edges[0], edges[count]) = (x[0] - 0.5 * across, x[count - 1] + 0.5 * across);
+        }
+        let mut mesh = Mesh::between(x.to_vec(), &edges);
+        mesh.cells -= usize::from(touches == [true; 2]);
+        if are_averages {
+            mesh.warnings.push(
+                "its uneven x are not the centres of cells that fill the domain, so the edges are guessed to lie \
+                 halfway between them; give the columns left,right,u to be sure"
+                    .into(),
+            );
+        }
+        Ok(mesh)
+    }
+
+    /// Equal cells, if the points are even but for rounding. They are then put back where they belong, or the
+    /// rounding would hide the error of a good scheme.
+    fn even(x: &[f64], stretch: &Stretch, rounding: f64, are_averages: bool) -> Option<Mesh> {
+        let (Stretch { start, end, .. }, count) = (*stretch, x.len());
+        let place = |(origin, step, offset): (f64, f64, f64), index: f64| origin + step * (index + offset);
+        let fits = |&layout: &(f64, f64, f64)| {
+            let slack = (2.0 * rounding).min(SLACK * layout.1);
+            let fits = |(index, x): (usize, &f64)| (x - place(layout, index as f64)).abs() <= slack;
+            layout.1.is_finite() && x.iter().enumerate().all(fits)
+        };
+        let (width, gaps) = ((end - start) / count as f64, (count - 1) as f64);
+        // Centres, nodes with both ends, nodes with either end, and then any even points.
+        let layouts = [
+            (start, width, 0.5),
+            (start, (end - start) / gaps, 0.0),
+            (start, width, 0.0),
+            (start, width, 1.0),
+            (x[0], (x[count - 1] - x[0]) / gaps, 0.0),
+        ];
+        let kind = layouts.iter().position(fits)?;
+        let layout = layouts[kind];
+        // Points that are right to round-off stay, since the last bit decides on which side of a jump they are.
+        let point = |(index, &given): (usize, &f64)| match place(layout, index as f64) {
+            ideal if (given - ideal).abs() <= 4.0 * f64::EPSILON * start.abs().max(end.abs()) => given,
+            ideal => ideal,
+        };
+        let mut edges: Vec<f64> = (0..=count).map(|index| place(layout, index as f64 - 0.5)).collect();
+        let has_both_ends = kind == 1;
+        if has_both_ends && !stretch.is_period {
+            (edges[0], edges[count]) = (start, end);
+        }
+        let mut mesh = Mesh::between(x.iter().enumerate().map(point).collect(), &edges);
+        mesh.cells -= usize::from(has_both_ends);
+        mesh.repeats_end = has_both_ends && stretch.is_period;
+        if are_averages && (1..=3).contains(&kind) {
+            mesh.warnings.push(
+                "its x include an end of the domain, and are guessed to be the centres of cells; if they are edges, \
+                 give the columns left,right,u"
+                    .into(),
+            );
+        }
+        Some(mesh)
+    }
+}
+
+/// How far beyond an end of the stretch a point may be, and still be meant to lie on it.
+fn slack_at(x: &[f64], end: f64) -> f64 {
+    let before = x.partition_point(|&x| x < end).saturating_sub(1).min(x.len().saturating_sub(2));
+    x[before..].first_chunk().map_or(0.0, |[a, b]| SLACK * (b - a))
+}
+
+/// How far printing may have moved the points: by their last decimal, their sixth digit, or single precision.
+fn rounding(x: &[f64]) -> f64 {
+    let size = x[0].abs().max(x[x.len() - 1].abs());
+    let is_unit = |unit: &f64| x.iter().all(|x| (x / unit - (x / unit).round()).abs() < 1e-6);
+    let unit = (2..=8).map(|decimals| 0.1_f64.powi(decimals)).find(is_unit).unwrap_or(0.0);
+    let single = if x.iter().all(|&x| f64::from(x as f32) == x) { f64::from(f32::EPSILON) * size } else { 0.0 };
+    // Far from the origin, six digits would pass any grid as even.
+    (0.5 * unit).max(single).max(5e-6 * size.min(10.0 * (x[x.len() - 1] - x[0])))
+}
+
+/// The edges of cells that have these centres and fill the stretch, if there are such cells.
+fn edges_of_centres(x: &[f64], stretch: &Stretch, rounding: f64) -> Option<Vec<f64>> {
+    let mut edges = vec![stretch.start];
+    for (index, &centre) in x.iter().enumerate() {
+        if centre <= edges[index] {
+            return None;
+        }
+        edges.push(2.0 * centre - edges[index]);
+    }
+    let count = x.len();
+    // Rounding errors add up along the way.
+    let slack = (2.0 * rounding * (count as f64).sqrt()).min(1e-3 * (edges[count] - edges[count - 1]));
+    let miss = std::mem::replace(&mut edges[count], stretch.end) - stretch.end;
+    (miss.abs() <= slack).then_some(edges)
+}

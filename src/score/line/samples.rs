@@ -1,0 +1,133 @@
+//! The values of a run at one time, and what it says about their places.
+
+use crate::error::require;
+use crate::score::run::Source;
+use crate::table::Sheet;
+use crate::{DataFile, Result};
+
+const TIME: &[&str] = &["t", "time"];
+const X: &[&str] = &["x", "xc", "x_c", "centre", "center", "x_centre", "x_center", "position"];
+const LEFT: &[&str] = &["left", "x_left", "xleft", "xl", "x_l", "x_lo", "xlo"];
+const RIGHT: &[&str] = &["right", "x_right", "xright", "xr", "x_r", "x_hi", "xhi"];
+const VALUE: &[&str] = &["u", "q", "value"];
+
+/// Times that agree to the six digits of C's `%g` are the same.
+const TIME_PRECISION: f64 = 5e-6;
+
+/// Places are increasing, and everything is finite.
+pub(super) struct Samples {
+    pub places: Places,
+    pub values: Vec<f64>,
+}
+
+pub(super) enum Places {
+    Unstated,
+    Points(Vec<f64>),
+    Cells { left: Vec<f64>, right: Vec<f64> },
+}
+
+impl Samples {
+    pub fn of(source: &Source, time: f64) -> Result<Samples> {
+        let (places, values) = match source {
+            Source::File(file) => return Samples::read(file, time),
+            Source::Points { x, values } => {
+                check(x, values, x.len())?;
+                (Places::Points(x.to_vec()), values)
+            }
+            Source::Cells { edges, values } => {
+                check(edges, values, edges.len().saturating_sub(1))?;
+                (Places::Cells { left: edges[..values.len()].to_vec(), right: edges[1..].to_vec() }, values)
+            }
+        };
+        Ok(Samples { places, values: values.to_vec() })
+    }
+
+    fn read(file: &DataFile, time: f64) -> Result<Samples> {
+        let sheet = file.sheet()?;
+        sheet.check_column_count()?;
+        if let Some(stated) = sheet.time().filter(|&stated| !is_same_time(stated, time)) {
+            return Err(sheet.error(format!("the file beside it gives its time as {stated}, not {time}")));
+        }
+        let (clock, columns) = columns(&sheet)?;
+        let mut rows = rows_at(&sheet, clock, time)?;
+        let places = match columns[..] {
+            [_] => sheet.check_no_skipped_lines().map(|()| Places::Unstated)?,
+            [x, _] => {
+                sheet.put_in_order(x, &mut rows, false)?;
+                Places::Points(sheet.numbers(x, &rows)?)
+            }
+            [left, right, _] => cells(&sheet, [left, right], &mut rows)?,
+            _ => return Err(sheet.error("choose the columns u, or x,u, or left,right,u")),
+        };
+        Ok(Samples { places, values: sheet.numbers(columns[columns.len() - 1], &rows)? })
+    }
+}
+
+fn check(places: &[f64], values: &[f64], expected: usize) -> Result<()> {
+    require!(values.len() == expected, "it has {} values for {expected} places", values.len());
+    require!(expected > 0, "it has no values");
+    let in_order = places.iter().all(|x| x.is_finite()) && places.is_sorted_by(|a, b| a < b);
+    require!(in_order, "its places must be finite and increasing");
+    let fault = values.iter().position(|value| !value.is_finite());
+    require!(fault.is_none(), "the value at index {} is not finite", fault.unwrap_or_default());
+    Ok(())
+}
+
+fn is_same_time(stated: f64, time: f64) -> bool {
+    (stated - time).abs() <= TIME_PRECISION * time
+}
+
+/// The column of times if there is one, and those of the places and the values.
+fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
+    let mut clock = sheet.headed(TIME).first().copied();
+    if let Some(mut chosen) = sheet.chosen()? {
+        if chosen.len() > 2 && clock == Some(chosen[0]) {
+            chosen.remove(0);
+        }
+        return Ok((clock.filter(|clock| !chosen.contains(clock)), chosen));
+    }
+    let has = |names| !sheet.headed(names).is_empty();
+    let mut among = sheet.candidates();
+    // In a file of x and T, that is the value.
+    clock = clock.filter(|_| among.len() > 2 || !has(X));
+    among.retain(|&column| Some(column) != clock);
+    if has(X) && has(&["y"]) && has(VALUE) {
+        return Err(sheet.error("it has x and y, but the problem is on a line; if y is no coordinate, use --columns"));
+    }
+    let names: &[&[&str]] = match among.len() {
+        _ if has(LEFT) && has(RIGHT) => &[LEFT, RIGHT, VALUE],
+        _ if (has(LEFT) || has(RIGHT)) && !has(X) => &[LEFT, RIGHT, VALUE],
+        1 if !has(X) => &[VALUE],
+        _ => &[X, VALUE],
+    };
+    if names.len() == 3 {
+        let centres = sheet.headed(X);
+        among.retain(|column| !centres.contains(column));
+    }
+    Ok((clock, sheet.choose(names, &among)?))
+}
+
+fn rows_at(sheet: &Sheet, clock: Option<usize>, time: f64) -> Result<Vec<usize>> {
+    let mut rows: Vec<usize> = (0..sheet.rows()).collect();
+    let Some(clock) = clock else { return Ok(rows) };
+    let times = sheet.numbers(clock, &rows)?;
+    let nearest = times.iter().copied().min_by(|a, b| (a - time).abs().total_cmp(&(b - time).abs())).unwrap_or(time);
+    if !is_same_time(nearest, time) {
+        return Err(sheet.error(format!("it has no rows at t = {time}: the nearest time is {nearest}")));
+    }
+    rows.retain(|&row| times[row] == nearest);
+    Ok(rows)
+}
+
+fn cells(sheet: &Sheet, columns: [usize; 2], rows: &mut [usize]) -> Result<Places> {
+    sheet.put_in_order(columns[0], rows, false)?;
+    let (left, right) = (sheet.numbers(columns[0], rows)?, sheet.numbers(columns[1], rows)?);
+    for (index, (&start, &end)) in left.iter().zip(&right).enumerate() {
+        if end <= start {
+            return Err(sheet.error_at(rows[index], format!("the cell from {start} to {end} is empty")));
+        } else if let Some(next) = left.get(index + 1).filter(|&next| (next - end).abs() > 1e-3 * (end - start)) {
+            return Err(sheet.error_at(rows[index], format!("this cell ends at {end}, but the next starts at {next}")));
+        }
+    }
+    Ok(Places::Cells { left, right })
+}

@@ -1,0 +1,75 @@
+//! One result of the user's solver.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::{DataFile, Grid};
+
+/// One result of another solver, in a file or in memory. It is checked when it is [scored](super::Score::new).
+///
+/// ```
+/// use shockhull::prelude::*;
+///
+/// let fan = Problem::new(Flux::burgers(), Initial::riemann(0.0, 1.0))?.solve(1.0)?;
+/// let run = Run::between(&[-1.0, 0.0, 0.5, 1.0], &[0.0, 0.25, 0.5]).named("mine");
+/// assert_eq!(Score::new(&fan, [run])?.linf(), [0.25]);
+/// # Ok::<(), shockhull::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a run does nothing until it is scored"]
+pub struct Run {
+    pub(super) source: Source,
+    pub(super) name: Option<String>,
+    pub(super) are_averages: bool,
+    pub(super) window: Option<Range<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Source {
+    File(DataFile),
+    Points { x: Arc<[f64]>, values: Arc<[f64]> },
+    Cells { edges: Arc<[f64]>, values: Arc<[f64]> },
+}
+
+impl Run {
+    fn new(source: Source) -> Run {
+        Run { source, name: None, are_averages: false, window: None }
+    }
+
+    /// Point values in a file with the columns `u`, `x,u` or `left,right,u`, and perhaps `t`.
+    pub fn file(file: impl Into<DataFile>) -> Run {
+        let file = file.into();
+        Run { name: Some(file.to_string()), ..Run::new(Source::File(file)) }
+    }
+
+    /// Values at the centres of a grid's cells, which are all scored.
+    pub fn on_grid(grid: &Grid, values: &[f64]) -> Run {
+        Run { are_averages: false, ..Run::between(&grid.edges(), values) }
+    }
+
+    /// Values at increasing points, which are treated like the column `x` of a file.
+    pub fn at(x: &[f64], values: &[f64]) -> Run {
+        Run::new(Source::Points { x: x.into(), values: values.into() })
+    }
+
+    /// Averages over the cells between increasing edges, which are all scored.
+    pub fn between(edges: &[f64], averages: &[f64]) -> Run {
+        let window = edges.first().zip(edges.last()).map(|(&start, &end)| start..end);
+        Run { window, ..Run::new(Source::Cells { edges: edges.into(), values: averages.into() }).averages() }
+    }
+
+    /// Says that the values are cell averages.
+    pub fn averages(&self) -> Run {
+        Run { are_averages: true, ..self.clone() }
+    }
+
+    /// Scores this stretch instead of the domain. A file of one column is spread over it.
+    pub fn within(&self, window: Range<f64>) -> Run {
+        Run { window: Some(window), ..self.clone() }
+    }
+
+    /// Names the run in the table and the legend.
+    pub fn named(&self, name: impl Into<String>) -> Run {
+        Run { name: Some(name.into()), ..self.clone() }
+    }
+}
