@@ -18,6 +18,7 @@ mod plot;
 mod problem;
 pub mod quantizer;
 mod region;
+pub mod score;
 mod table;
 mod views;
 pub mod waves;
@@ -32,12 +33,14 @@ pub use polars;
 pub use problem::{Boundary, Flux, Initial, Problem, TwoPhase};
 pub use region::Region;
 pub use statrs;
-pub use table::Table;
+pub use table::{DataFile, Table};
 
 /// The names that most programs need.
 pub mod prelude {
+    pub use crate::DataFile;
     pub use crate::gas::Gas;
     pub use crate::quantizer::{Law, Start};
+    pub use crate::score::{Run, Score};
     pub use crate::{
         Animation, Boundary, Figure, Flux, Grid, Initial, Plot, Problem, Route, Series, Solution, Table, TwoPhase,
     };

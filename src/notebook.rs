@@ -3,6 +3,7 @@
 use crate::gas::{Flow, Gas};
 use crate::paper::{Cloud, Paper, Stages};
 use crate::quantizer::{Law, Quantizer};
+use crate::score::Score;
 use crate::waves::{Diagram, ShockPath};
 use crate::{
     Animation, Boundary, Figure, Flux, History, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table,
@@ -59,6 +60,7 @@ displays! {
     ShockPath => "text/html", |path| Ok(path.table().to_html());
     Law => "image/svg+xml", |law| law.plot().to_svg();
     Quantizer => "image/svg+xml", |quantizer| quantizer.plot().to_svg();
+    Score => "text/html", |score| Ok(format!("{}\n{}", score.table().to_html(), score.plot().to_svg()?));
 }
 
 /// Values that hold closures or long arrays debug-print as their summary, which `:vars`, lists and `unwrap` use.
@@ -73,5 +75,5 @@ macro_rules! debug_as_display {
 }
 
 debug_as_display!(
-    Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer, Boundary, Diagram, ShockPath
+    Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer, Boundary, Diagram, ShockPath, Score
 );

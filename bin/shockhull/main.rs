@@ -7,6 +7,7 @@ mod law;
 mod output;
 mod progress;
 mod quantize;
+mod score;
 mod solve;
 mod values;
 mod waves;
@@ -41,6 +42,7 @@ enum Command {
     History(history::History),
     Gas(gas::Gas),
     Quantize(quantize::Quantize),
+    Score(score::Score),
 }
 
 fn main() -> ExitCode {
@@ -53,6 +55,7 @@ fn main() -> ExitCode {
         Command::History(command) => command.run(),
         Command::Gas(command) => command.run(),
         Command::Quantize(command) => command.run(),
+        Command::Score(command) => command.run(),
     };
     progress::finish();
     outcome.map_or_else(
