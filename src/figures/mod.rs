@@ -48,6 +48,10 @@ pub const CATALOGUE: &[Entry] = &[
     extra("departure", "Where the paper's formula leaves the entropy solution", departure::departure),
     extra("convergence", "Convergence of the paper's cloud and of front tracking", departure::convergence),
     extra("sampling", "100 points for Burgers' equation with Gaussian data", sampling::error_in_time),
+    extra("waves", "Wave diagrams", gallery::waves),
+    extra("waterflood", "A waterflood with Corey curves", gallery::waterflood),
+    extra("traffic-light", "A traffic light", gallery::traffic_light),
+    extra("score", "The Lax–Friedrichs scheme against the exact solution", gallery::score),
 ];
 
 impl Entry {

@@ -103,7 +103,7 @@ impl Speeds {
         let (panel, (low, high)) = (self.slope.panel(index), self.range);
         let is_straight = panel.poly.degree() == 0
             && (panel.width() > 1e-3 * (high - low) || self.is_kink(index) || self.is_kink(index + 1));
-        let typical = (self.flux(high) - self.flux(low)).abs() / (high - low);
+        let typical = magnitude([low, high].map(|end| self.flux(end) - self.flux(a))) / (high - low);
         let noise = 32.0 * (self.errors[index] + EPSILON * (panel.poly.size() + typical));
         !is_straight && [a, b].iter().all(|&state| (self.at(state) - self.at(a.midpoint(b))).abs() <= noise)
     }

@@ -110,7 +110,7 @@ impl History {
 
     fn plot_of(&self, name: &str, values: Vec<f64>) -> Plot {
         axes("t", name)
-            .with(&Series::line(self.times().into_iter().zip(values)).label(format!("x = {}", self.position())))
+            .with(&Series::line(self.times().into_iter().zip(values)).label(format!("x = {}", self.position()).replace('-', "−")))
     }
 
     /// The state against time.

@@ -48,10 +48,14 @@ impl Diagram {
         } else {
             (left - beyond(left, 1.0), right + beyond(right, -1.0))
         };
-        let count = ((last - first) / spacing).round().clamp(1.0, 1000.0);
-        let feet = (0..count as usize).map(|k| first + (k as f64 + 0.5) * (last - first) / count);
+        // Slanted lines start further apart, so that all are equally far apart on the page.
+        let gap = |x: f64| {
+            let slant = speeds.at(data.function.at(x)) * self.until / (right - left);
+            (spacing * slant.hypot(1.0)).clamp(1e-3 * (last - first), 0.25 * (last - first))
+        };
+        let feet = std::iter::successors(Some(first + 0.5 * gap(first)), |&x| Some(x + gap(x))).take(1000);
         lines.extend(
-            feet.filter(|&x| self.problem.check_between_walls(x..x).is_ok())
+            feet.filter(|&x| x < last && self.problem.check_between_walls(x..x).is_ok())
                 .map(|x| line(x, 0.0, speeds.at(data.function.at(x)), false)),
         );
 

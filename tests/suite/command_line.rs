@@ -1,7 +1,7 @@
 //! The binaries, run as a script would run them.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use crate::references::*;
 
@@ -147,4 +147,43 @@ fn figures_writes_what_it_is_asked_for() {
 fn quantize_prints_points_and_weights() {
     assert_eq!(run("quantize --domain 0:4 --points 2").out, "x,weight\n1.0,0.5\n3.0,0.5\n");
     assert_close(run("quantize --density y --domain 0:1,0:3 --points 1").column("y")[0], 2.0, 1e-6);
+}
+
+#[test]
+fn every_kind_of_table_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("flux.txt", "u;f\n0;0\n1,0;2,0\n"),
+        ("data.csv", "note,U,X\na,1,0\nb,1,0.5\nc,0,0.5\nd,0,2\n"),
+        ("inlet.dat", "0 1\n0.25 1\n0.25 0.5\n"),
+        ("rock.DATA", "SWOF\n0.2 0 1 0\n0.8 1 0 0 /\n"),
+        ("wide.csv", "a,b,c\n0,5,0\n1,5,1\n"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let run = |arguments| run_in(folder.path(), arguments);
+    let carried = run(
+        "solve --flux-table flux.txt --initial-table data.csv --left-table inlet.dat --time 0.5 --cells 4 --averages",
+    );
+    assert!(mean_difference(&carried.column("u"), &[0.5, 1.0, 1.0, 0.0]) < 1e-12);
+    assert!(carried.messages.contains("--left-table runs from 0 to 0.25"));
+    let flood = "shocks --relperm rock.DATA --viscosities 2,1 --initial 0.2 --domain 0:1 --time 0.3 --left";
+    assert_close(run_in(folder.path(), &format!("{flood} 0.8")).column("x")[0], 0.5, 1e-14);
+    run_in(folder.path(), &format!("{flood} 0.9")).assert_failed("only defined from 0.2 to 0.8");
+    run("solve --flux u --initial-table wide.csv --time 0").assert_failed("--initial-columns");
+    assert_eq!(
+        run("solve --flux u --initial-table wide.csv --initial-columns a,3 --time 0 --cells 1").column("u"),
+        [0.5]
+    );
+    run("solve --flux u --gravity 1 --initial x --domain 0:1 --time 0").assert_failed("--gravity");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let arguments = format!("solve {FAN} --time 1 --cells 1e6");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_shockhull"));
+    let mut child = command.args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("pipe"));
 }
