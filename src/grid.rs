@@ -71,6 +71,15 @@ impl Grid {
         }
     }
 
+    pub(crate) fn width(&self) -> f64 {
+        (self.end - self.start) / self.cells as f64
+    }
+
+    /// How many cells, and what share of the next, lie before `x`.
+    pub(crate) fn cells_before(&self, x: f64) -> f64 {
+        (x - self.start) / self.width()
+    }
+
     pub(crate) fn centre(&self, index: usize) -> f64 {
         self.place(index as u32 as f64 + 0.5)
     }

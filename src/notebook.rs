@@ -1,12 +1,14 @@
 //! How values show themselves in an evcxr notebook, which calls `evcxr_display` on the last value of a cell.
 
 use crate::gas::{Flow, Gas};
-use crate::paper::{Cloud, Paper, Stages};
+use crate::hj::{self, HamiltonJacobi, Hamiltonian};
+use crate::paper::{Cloud, Paper, PlaneCloud, PlanePaper, PlaneStages, Stages};
+use crate::plane::{self, PlaneProblem};
 use crate::quantizer::{Law, Quantizer};
 use crate::score::Score;
 use crate::waves::{Diagram, ShockPath};
 use crate::{
-    Animation, Boundary, Figure, Flux, History, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table,
+    Animation, Boundary, Field, Figure, Flux, History, Initial, Plot, Problem, Result, Series, Shocks, Solution, Table,
     TwoPhase,
 };
 
@@ -22,7 +24,9 @@ fn show(mime: &str, rich: Result<String>, text: &str) {
         Err(error) => eprintln!("error: {error}"),
     }
     // The picture hides the text, but must not hide a warning.
-    text.lines().filter(|line| line.starts_with("warning: ")).for_each(|warning| eprintln!("{warning}"));
+    text.lines()
+        .filter(|line| line.starts_with("warning: ") || line.starts_with("note: "))
+        .for_each(|warning| eprintln!("{warning}"));
     block("text/plain", text);
 }
 
@@ -60,6 +64,15 @@ displays! {
     ShockPath => "text/html", |path| Ok(path.table().to_html());
     Law => "image/svg+xml", |law| law.plot().to_svg();
     Quantizer => "image/svg+xml", |quantizer| quantizer.plot().to_svg();
+    Field => "image/svg+xml", |field| field.plot()?.to_svg();
+    Hamiltonian => "image/svg+xml", |hamiltonian| hamiltonian.plot()?.to_svg();
+    HamiltonJacobi => "image/svg+xml", |problem| problem.plot()?.to_svg();
+    hj::Solution => "image/svg+xml", |solution| solution.plot().to_svg();
+    PlaneProblem => "image/svg+xml", |problem| problem.plot()?.to_svg();
+    plane::Solution => "image/svg+xml", |solution| solution.plot().to_svg();
+    PlanePaper => "image/svg+xml", |paper| paper.plot().to_svg();
+    PlaneStages => "image/svg+xml", |stages| stages.plot().to_svg();
+    PlaneCloud => "image/svg+xml", |cloud| cloud.plot().to_svg();
     Score => "text/html", |score| Ok(format!("{}\n{}", score.table().to_html(), score.plot().to_svg()?));
 }
 
@@ -76,4 +89,14 @@ macro_rules! debug_as_display {
 
 debug_as_display!(
     Flux, Initial, Problem, Solution, Paper, Stages, Gas, Flow, Law, Quantizer, Boundary, Diagram, ShockPath, Score
+);
+debug_as_display!(
+    Field,
+    Hamiltonian,
+    HamiltonJacobi,
+    hj::Solution,
+    PlaneProblem,
+    plane::Solution,
+    PlanePaper,
+    PlaneStages
 );

@@ -33,7 +33,7 @@ pub struct History {
 impl History {
     pub fn run(&self) -> Result<()> {
         let (is_picture, places, mut times) =
-            (self.output.is_picture()?, numbers("--at", &self.at)?, self.law.setting.times()?);
+            (self.output.is_picture()?, numbers("--at", &self.at)?, self.law.times()?);
         let problem = self.law.problem()?;
         let own_times = is_picture && self.steps.is_none() && times.len() == 1;
         if let [until] = times[..] {

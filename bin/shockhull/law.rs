@@ -4,17 +4,18 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use shockhull::{Boundary, Error, Initial, Problem, Result, number};
+use shockhull::plane::PlaneProblem;
+use shockhull::{Boundary, Error, Field, Flux, Initial, Problem, Result, number};
 
 use crate::flux::FluxOptions;
-use crate::values::{about, interval, numbers, read_table};
+use crate::values::{about, interval, intervals, numbers, read_table};
 
 /// Where and when.
 #[derive(Args)]
 #[command(next_help_heading = "Problem")]
 pub struct Setting {
     /// Where the data is given. Beyond it the data keeps its end values
-    #[arg(long, value_name = "A:B")]
+    #[arg(long, value_name = "A:B[,C:D]")]
     domain: Option<String>,
     /// The data repeats instead
     #[arg(long)]
@@ -25,11 +26,12 @@ pub struct Setting {
 }
 
 impl Setting {
+    fn domain_text(&self) -> Result<&str> {
+        self.domain.as_deref().ok_or(Error::Invalid("a formula needs a --domain, such as --domain -1:1".into()))
+    }
+
     pub fn domain(&self) -> Result<Range<f64>> {
-        interval(
-            "--domain",
-            self.domain.as_ref().ok_or(Error::Invalid("a formula needs a --domain, such as --domain -1:1".into()))?,
-        )
+        interval("--domain", self.domain_text()?)
     }
 
     pub fn times(&self) -> Result<Vec<f64>> {
@@ -46,25 +48,69 @@ impl Setting {
     }
 }
 
+/// The data, with its setting and the accuracy wanted.
 #[derive(Args)]
 #[command(next_help_heading = "Problem", group(ArgGroup::new("data").required(true)))]
-pub struct Law {
-    #[command(flatten)]
-    flux: FluxOptions,
-    /// The data at time zero, a formula in x
-    #[arg(long, value_name = "FORMULA", group = "data", help_heading = "Problem")]
+pub struct Data {
+    /// The data at time zero, a formula in x (and y, z)
+    #[arg(long, value_name = "FORMULA", group = "data")]
     initial: Option<String>,
-    /// The data as a table of x and u, joined by lines. A repeated x is a jump, and the domain defaults to the table's
-    #[arg(long, value_name = "FILE", group = "data", help_heading = "Problem")]
+    /// The data as a table of x and u, joined by lines. A repeated x is a jump, and the domain defaults to the table's.
+    /// In the plane: x, y and u on an even grid
+    #[arg(long, value_name = "FILE", group = "data")]
     initial_table: Option<PathBuf>,
     /// Which columns of that table, by name or number
-    #[arg(long, value_name = "X,U", requires = "initial_table", help_heading = "Problem")]
+    #[arg(long, value_name = "X,U", requires = "initial_table")]
     initial_columns: Option<String>,
     #[command(flatten)]
     pub setting: Setting,
-    /// The mean error to aim for where round-off is out of reach, relative to the range of the data [default: 1e-8]
+    /// The mean error to aim for where round-off is out of reach, relative to the range of the data
+    /// [default: 1e-8 on a line; above that 1e-3 for a conservation law, 1e-5 for hj]
     #[arg(long, value_name = "E")]
     tolerance: Option<String>,
+}
+
+impl Data {
+    pub fn tolerance(&self) -> Result<Option<f64>> {
+        self.tolerance.as_ref().map(|tolerance| about("--tolerance", number(tolerance))).transpose()
+    }
+
+    fn on_line(&self) -> Result<Initial> {
+        let Some(path) = &self.initial_table else {
+            return self.setting.data("--initial", self.initial.as_deref().unwrap_or_default());
+        };
+        let mut data = read_table("--initial", path, &self.initial_columns, Initial::read)?;
+        if self.setting.domain.is_some() {
+            note_if_held("--initial-table", data.domain(), self.setting.domain()?);
+            data = data.on(self.setting.domain()?);
+        }
+        Ok(self.setting.repeated(data))
+    }
+
+    /// The data in any dimension.
+    pub fn field(&self) -> Result<Field> {
+        let field = match &self.initial_table {
+            Some(_) if self.setting.domain.is_some() => {
+                return Err(Error::Invalid(
+                    "a grid of samples has its own domain: use --window to report elsewhere".into(),
+                ));
+            }
+            Some(path) => read_table("--initial", path, &self.initial_columns, Field::read)?,
+            None => {
+                let domain = intervals("--domain", self.setting.domain_text()?)?;
+                about("--initial", Field::formula(self.initial.as_deref().unwrap_or_default(), domain))?
+            }
+        };
+        Ok(if self.setting.periodic { field.periodic() } else { field })
+    }
+}
+
+#[derive(Args)]
+pub struct Law {
+    #[command(flatten)]
+    flux: FluxOptions,
+    #[command(flatten)]
+    pub data: Data,
     #[command(flatten)]
     walls: Walls,
 }
@@ -104,7 +150,16 @@ fn note_if_held(option: &str, given: Range<f64>, needed: Range<f64>) {
 
 impl Law {
     pub fn problem(&self) -> Result<Problem> {
-        let mut problem = Problem::new(self.flux.flux()?, self.data()?)?;
+        if self
+            .data
+            .setting
+            .domain
+            .as_ref()
+            .is_some_and(|domain| domain.matches(':').count() == 2 && domain.contains(','))
+        {
+            return Err(Error::Invalid("--domain has two axes, which only solve and score take, with --flux-y".into()));
+        }
+        let mut problem = Problem::new(self.flux.flux()?, self.data.on_line()?)?;
         let Walls { left, right, left_table, right_table, left_columns, right_columns } = &self.walls;
         if let Some(left) = self.boundary("--left", left, left_table, left_columns)? {
             problem = problem.with_left(left)?;
@@ -112,10 +167,7 @@ impl Law {
         if let Some(right) = self.boundary("--right", right, right_table, right_columns)? {
             problem = problem.with_right(right)?;
         }
-        Ok(match &self.tolerance {
-            Some(tolerance) => problem.with_tolerance(about("--tolerance", number(tolerance))?),
-            None => problem,
-        })
+        Ok(self.data.tolerance()?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
     }
 
     pub fn has_boundaries(&self) -> bool {
@@ -123,16 +175,18 @@ impl Law {
         left.is_some() || right.is_some() || left_table.is_some() || right_table.is_some()
     }
 
-    fn data(&self) -> Result<Initial> {
-        let Some(path) = &self.initial_table else {
-            return self.setting.data("--initial", self.initial.as_deref().unwrap_or_default());
-        };
-        let mut data = read_table("--initial", path, &self.initial_columns, Initial::read)?;
-        if self.setting.domain.is_some() {
-            note_if_held("--initial-table", data.domain(), self.setting.domain()?);
-            data = data.on(self.setting.domain()?);
+    /// The law in the plane that has this flux along x.
+    pub fn in_plane(&self, flux_y: &str) -> Result<PlaneProblem> {
+        if self.has_boundaries() {
+            return Err(Error::Invalid("boundaries are for a law on a line".into()));
         }
-        Ok(self.setting.repeated(data))
+        let problem =
+            PlaneProblem::new(self.flux.flux()?, about("--flux-y", Flux::formula(flux_y))?, self.data.field()?)?;
+        Ok(self.data.tolerance()?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
+    }
+
+    pub fn times(&self) -> Result<Vec<f64>> {
+        self.data.setting.times()
     }
 
     fn boundary(
@@ -146,11 +200,7 @@ impl Law {
             return formula.as_ref().map(|formula| about(option, Boundary::formula(formula))).transpose();
         };
         let boundary = read_table(option, path, columns, Boundary::read)?;
-        note_if_held(
-            &format!("{option}-table"),
-            boundary.times(),
-            0.0..self.setting.times()?.into_iter().fold(0.0, f64::max),
-        );
+        note_if_held(&format!("{option}-table"), boundary.times(), 0.0..self.times()?.into_iter().fold(0.0, f64::max));
         Ok(Some(boundary))
     }
 }

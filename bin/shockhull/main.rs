@@ -3,6 +3,7 @@
 mod flux;
 mod gas;
 mod history;
+mod hj;
 mod law;
 mod output;
 mod progress;
@@ -22,11 +23,12 @@ const EXAMPLES: &str = r#"Examples:
   shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0.5 -o sine.png
   shockhull shocks --flux "u^3/3-u" --initial "if(x<0,-0.5,0.5)" --domain -1:1 --time 10
   shockhull gas --model sticky --density "exp(-x^2)" --velocity "-tanh(x)" --domain -10:10 --time 3
+  shockhull hj --hamiltonian "(p^2+q^2)/2" --initial "cos(x)*cos(y)" --domain 0:2*pi,0:2*pi --periodic --time 2
 
 Formulas have + - * / ^, comparisons, and, or, not, if(c,a,b), pi, e, and abs min max sqrt cbrt exp log sin cos tan
 asin acos atan sinh cosh tanh erf floor ceil sign. Any number may be a formula."#;
 
-/// Exact solutions of scalar conservation laws u_t + f(u)_x = 0, at any time.
+/// Exact solutions of scalar conservation laws u_t + f(u)_x = 0 and of Hamilton–Jacobi equations, at any time.
 #[derive(Parser)]
 #[command(version, after_help = EXAMPLES)]
 struct Arguments {
@@ -41,6 +43,7 @@ enum Command {
     Waves(waves::Waves),
     History(history::History),
     Gas(gas::Gas),
+    Hj(hj::Hj),
     Quantize(quantize::Quantize),
     Score(score::Score),
 }
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Command::Waves(command) => command.run(),
         Command::History(command) => command.run(),
         Command::Gas(command) => command.run(),
+        Command::Hj(command) => command.run(),
         Command::Quantize(command) => command.run(),
         Command::Score(command) => command.run(),
     };

@@ -6,10 +6,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use shockhull::{Error, Figure, Grid, Plot, Result, Table};
+use shockhull::{Error, Figure, Grid, Mesh, Plot, Region, Result, Table};
 
 use crate::progress;
-use crate::values::{count, interval};
+use crate::values::{count, interval, intervals};
 
 /// The most rows of one table, which is built in memory: about 2.5 GiB.
 const MOST_ROWS: usize = 100_000_000;
@@ -21,7 +21,7 @@ pub struct Output {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Where to report [default: the domain for tables, the waves for pictures]
-    #[arg(long, value_name = "A:B")]
+    #[arg(long, value_name = "A:B[,C:D]")]
     window: Option<String>,
     /// The title of a picture
     #[arg(long, value_name = "TEXT")]
@@ -31,7 +31,7 @@ pub struct Output {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Cells {
-    /// Report on N equal cells, at their centres [default: 200]
+    /// Report on N equal cells along each axis, at their centres [default: 200, or 40 in three dimensions]
     #[arg(long, value_name = "N")]
     cells: Option<String>,
     /// Cell averages instead of point values
@@ -49,6 +49,13 @@ impl Cells {
         let cells = self.cells.as_ref().map_or(Ok(200), |cells| count("--cells", cells))?;
         check_rows(cells.saturating_mul(times))?;
         Grid::new(window, cells)
+    }
+
+    /// The same in any dimension.
+    pub fn mesh(&self, window: Region, times: usize) -> Result<Mesh> {
+        let usual = if window.ranges().len() == 3 { 40 } else { 200 };
+        let mesh = Mesh::new(window, self.cells.as_ref().map_or(Ok(usual), |cells| count("--cells", cells))?)?;
+        check_rows(mesh.cells().saturating_mul(times)).map(|()| mesh)
     }
 }
 
@@ -94,6 +101,15 @@ impl Output {
         self.window.as_ref().map(|window| interval("--window", window)).transpose()
     }
 
+    /// The window in any dimension, or else the domain.
+    pub fn region(&self, domain: Region) -> Result<Region> {
+        Ok(if self.window.is_some() { self.ranges()?.into() } else { domain })
+    }
+
+    fn ranges(&self) -> Result<Vec<Range<f64>>> {
+        self.window.as_ref().map_or(Ok(Vec::new()), |window| intervals("--window", window))
+    }
+
     pub fn write_tables(&self, tables: &[Table]) -> Result<()> {
         let table = Table::concat(tables)?;
         if let Some(path) = &self.output {
@@ -112,18 +128,24 @@ impl Output {
         }
     }
 
-    /// Writes tables of numbers, keeping the rows whose `x` is in the window if one was given.
+    /// Writes tables of numbers, keeping the rows that are in the window if one was given.
     pub fn write_rows_in_window(&self, tables: &[Table]) -> Result<()> {
-        let Some(window) = self.window()? else { return self.write_tables(tables) };
-        let all = Table::concat(tables)?;
-        let column = |name| all.column(name).unwrap_or_default().iter().copied();
-        let kept = |name| {
-            column(name)
-                .zip(column("x"))
-                .filter(|(_, x)| (window.start..=window.end).contains(x))
-                .map(|row| row.0)
-                .collect()
+        let (ranges, all) = (self.ranges()?, Table::concat(tables)?);
+        let places: Vec<&[f64]> = ["x", "y"].into_iter().filter_map(|name| all.column(name)).collect();
+        if ranges.is_empty() {
+            return self.write_tables(tables);
+        } else if ranges.len() != places.len() {
+            return Err(Error::Invalid(format!(
+                "--window has {} axes, but the problem has {}",
+                ranges.len(),
+                places.len()
+            )));
+        }
+        let is_inside = |row: &usize| {
+            ranges.iter().zip(&places).all(|(range, place)| (range.start..=range.end).contains(&place[*row]))
         };
+        let kept =
+            |name| (0..all.rows()).filter(is_inside).map(|row| all.column(name).unwrap_or_default()[row]).collect();
         self.write_tables(&[all
             .names()
             .into_iter()
@@ -132,9 +154,12 @@ impl Output {
 
     /// Saves plots side by side, showing the window if one was given.
     pub fn write_plots(&self, plots: &[Plot]) -> Result<()> {
-        let window = self.window()?;
-        let framed =
-            plots.iter().map(|plot| window.clone().map_or_else(|| plot.clone(), |window| plot.x_range(window)));
+        let ranges = self.ranges()?;
+        let framed = plots.iter().map(|plot| match &ranges[..] {
+            [x] => plot.x_range(x.clone()),
+            [x, y] => plot.x_range(x.clone()).y_range(y.clone()),
+            _ => plot.clone(),
+        });
         self.write_figure(&Figure::grid(framed, 2))
     }
 

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use shockhull::Result;
 
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
@@ -44,4 +45,20 @@ pub fn finish() {
 /// Writes a line. Unlike `eprintln!`, it does not panic if standard error is closed.
 pub fn tell(message: impl std::fmt::Display) {
     BAR.suspend(|| drop(writeln!(std::io::stderr(), "{message}")));
+}
+
+/// A view of the solution at each time, one after another, with a line about each.
+pub fn each_time<Solution: std::fmt::Display, View>(
+    times: &[f64],
+    solve: impl Fn(f64) -> Result<Solution>,
+    view: impl Fn(&Solution) -> Result<View>,
+) -> Result<Vec<View>> {
+    expect(times.len());
+    let viewed = |&time| {
+        let solution = solve(time)?;
+        tell(&solution);
+        advance(1);
+        view(&solution)
+    };
+    times.iter().map(viewed).collect()
 }

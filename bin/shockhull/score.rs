@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use shockhull::score::Run;
+use shockhull::score::{self, Run};
 use shockhull::{DataFile, Error, Result};
 
+use crate::hj::Assumptions;
 use crate::law::Law;
 use crate::output::Output;
 use crate::tell;
@@ -25,11 +26,19 @@ pub struct Score {
     /// The files hold cell averages instead of point values
     #[arg(long)]
     averages: bool,
-    /// The columns u, or x,u, or left,right,u, each by name or by number from 1
+    /// The columns u, or x,u, or left,right,u, or x,y,u, each by name or by number from 1
     #[arg(long, value_name = "A[,B[,C]]", value_delimiter = ',')]
     columns: Option<Vec<String>>,
     #[command(flatten)]
     law: Law,
+    /// The flux along y, for results with the columns x,y,u on even grids
+    #[arg(long, value_name = "FORMULA", help_heading = "Flux", conflicts_with = "window")]
+    flux_y: Option<String>,
+    /// Score a Hamilton–Jacobi equation instead, on even grids
+    #[arg(long, value_name = "FORMULA", group = "any_flux", help_heading = "Hamiltonian", conflicts_with_all = ["flux_y", "window", "left", "right", "left_table", "right_table"])]
+    hamiltonian: Option<String>,
+    #[command(flatten)]
+    assumptions: Assumptions,
     #[command(flatten)]
     output: Output,
 }
@@ -37,7 +46,7 @@ pub struct Score {
 impl Score {
     pub fn run(&self) -> Result<()> {
         let (is_picture, window) = (self.output.is_picture()?, self.output.window()?);
-        let [time] = self.law.setting.times()?[..] else {
+        let [time] = self.law.times()?[..] else {
             return Err(Error::Invalid("--time: results are scored at one time".into()));
         };
         let runs = self.files.iter().map(|path| {
@@ -46,9 +55,16 @@ impl Score {
             let run = if self.averages { run.averages() } else { run };
             window.clone().map_or_else(|| run.clone(), |window| run.within(window))
         });
-        let exact = self.law.problem()?.solve(time)?;
-        let score = shockhull::score::Score::new(&exact, runs)?;
-        tell(&exact);
+        let score = match (&self.hamiltonian, &self.flux_y) {
+            (Some(hamiltonian), _) => {
+                score::Score::of_hamilton_jacobi(&self.assumptions.problem(hamiltonian, &self.law.data)?, time, runs)?
+            }
+            (_, Some(flux_y)) => score::Score::in_plane(&self.law.in_plane(flux_y)?, time, runs)?,
+            _ => {
+                let exact = self.law.problem()?.solve(time)?;
+                score::Score::new(&exact, runs).inspect(|_| tell(&exact))?
+            }
+        };
         if is_picture {
             // The numbers would otherwise be lost.
             tell(&score);

@@ -1,12 +1,12 @@
 //! `shockhull solve` and `shockhull shocks`.
 
 use clap::{Args, ValueEnum};
-use shockhull::paper::{Cloud, Stages};
+use shockhull::paper::{Cloud, PlaneCloud, PlanePaper, Stages};
 use shockhull::{Error, Plot, Problem, Result, Series, Solution, Table};
 
 use crate::law::Law;
 use crate::output::{Cells, Output, check_rows, overlaid};
-use crate::progress::{self, tell};
+use crate::progress::{self, each_time, tell};
 use crate::values::count;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -21,7 +21,7 @@ enum Method {
 
 #[derive(Args)]
 #[command(next_help_heading = "Method")]
-struct Choice {
+pub struct Choice {
     /// Which solution
     #[arg(long, value_enum, default_value = "entropy")]
     method: Method,
@@ -31,15 +31,41 @@ struct Choice {
 }
 
 impl Choice {
+    /// The number of points, if a cloud is wanted.
+    fn count(&self) -> Result<Option<usize>> {
+        match (self.method, &self.points) {
+            (Method::Entropy, None) => Ok(None),
+            (Method::Entropy, _) => {
+                Err(Error::Invalid("--points is for --method paper or conservative; use --cells".into()))
+            }
+            (_, points) => points.as_ref().map_or(Ok(100), |points| count("--points", points)).map(Some),
+        }
+    }
+
+    /// The same, for a command that also takes cells.
+    pub fn points(&self, cells: &Cells) -> Result<Option<usize>> {
+        if self.method != Method::Entropy && cells.are_given() {
+            return Err(Error::Invalid("a cloud has no cells: --cells and --averages are for --method entropy".into()));
+        }
+        self.count()
+    }
+
+    pub fn write_plane_clouds(&self, paper: &PlanePaper, times: &[f64], output: &Output) -> Result<()> {
+        let clouds = match self.method {
+            Method::Conservative => {
+                each_time(times, |time| paper.at_time(time)?.conservative(), |cloud| Ok(cloud.clone()))?
+            }
+            _ => each_time(times, |time| paper.at_time(time), |stages| Ok(stages.cloud()))?,
+        };
+        if output.is_picture()? {
+            return output.write_plots(&clouds.iter().map(PlaneCloud::plot).collect::<Vec<_>>());
+        }
+        output.write_rows_in_window(&clouds.iter().map(PlaneCloud::table).collect::<Vec<_>>())
+    }
+
     /// The paper's stages at each time, if a cloud is wanted.
     fn stages(&self, problem: &Problem, times: &[f64]) -> Result<Option<Vec<Stages>>> {
-        let points = match (self.method, &self.points) {
-            (Method::Entropy, None) => return Ok(None),
-            (Method::Entropy, _) => {
-                return Err(Error::Invalid("--points is for --method paper or conservative; use --cells".into()));
-            }
-            (_, points) => points.as_ref().map_or(Ok(100), |points| count("--points", points))?,
-        };
+        let Some(points) = self.count()? else { return Ok(None) };
         check_rows(points.saturating_mul(times.len()))?;
         let paper = problem.paper(points)?;
         let stages = times.iter().map(|&time| paper.at_time(time)).collect::<Result<Vec<_>>>()?;
@@ -62,16 +88,20 @@ fn view_each<View>(problem: &Problem, times: &[f64], view: impl Fn(&Solution) ->
     Ok(views)
 }
 
-/// Solve u_t + f(u)_x = 0. The columns are t,x,u
+/// Solve u_t + f(u)_x [+ g(u)_y] = 0. The columns are t,x[,y],u
 #[derive(Args)]
 #[command(after_help = r#"Examples:
   shockhull solve --flux "u^2/2" --initial "0.5+sin(2*pi*x)" --domain 0:1 --periodic --time 0,0.2,0.5 -o sine.png
   shockhull solve --flux buckley-leverett --initial "if(x<0,1,0)" --domain -1:1 --time 0.4 --cells 400 --averages
   shockhull solve --flux burgers --initial "exp(-x^2/2)" --domain -10:10 --time 6 --method paper --points 50
-  shockhull solve --flux burgers --initial 1 --left "1+0.5*sin(2*pi*t)" --domain 0:1 --time 1.6 -o inflow.svg"#)]
+  shockhull solve --flux burgers --initial 1 --left "1+0.5*sin(2*pi*t)" --domain 0:1 --time 1.6 -o inflow.svg
+  shockhull solve --flux burgers --flux-y burgers --initial "sin(x+y)" --domain 0:2*pi,0:2*pi --periodic --time 0.4 -o plane.png"#)]
 pub struct Solve {
     #[command(flatten)]
     law: Law,
+    /// The flux g along y, for a law in the plane
+    #[arg(long, value_name = "FORMULA", help_heading = "Flux", conflicts_with = "filter")]
+    flux_y: Option<String>,
     #[command(flatten)]
     choice: Choice,
     /// Remove the spikes from the paper's cloud
@@ -85,13 +115,14 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(&self) -> Result<()> {
-        let (is_picture, window) = (self.output.is_picture()?, self.output.window()?);
+        let (is_picture, points) = (self.output.is_picture()?, self.choice.points(&self.cells)?);
         if self.filter && self.choice.method != Method::Paper {
             return Err(Error::Invalid("--filter is for --method paper".into()));
-        } else if self.choice.method != Method::Entropy && self.cells.are_given() {
-            return Err(Error::Invalid("a cloud has no cells: --cells and --averages are for --method entropy".into()));
+        } else if let Some(flux_y) = &self.flux_y {
+            return self.run_in_plane(flux_y, points);
         }
-        let (problem, times) = (self.law.problem()?, self.law.setting.times()?);
+        let window = self.output.window()?;
+        let (problem, times) = (self.law.problem()?, self.law.times()?);
         window.iter().try_for_each(|window| problem.check_between_walls(window.clone()))?;
         if let Some(stages) = self.choice.stages(&problem, &times)? {
             return self.write_clouds(&stages);
@@ -116,6 +147,20 @@ impl Solve {
             })
         })?;
         self.output.write_plots(&[overlaid(plots)])
+    }
+
+    fn run_in_plane(&self, flux_y: &str, points: Option<usize>) -> Result<()> {
+        let (problem, times) = (self.law.in_plane(flux_y)?, self.law.times()?);
+        if let Some(points) = points {
+            return self.choice.write_plane_clouds(&problem.paper(points)?, &times, &self.output);
+        }
+        let mesh = self.cells.mesh(self.output.region(problem.data().domain())?, times.len())?;
+        let solve =
+            |time| if self.cells.averages { problem.solve_averages(time, &mesh) } else { problem.solve(time, &mesh) };
+        if self.output.is_picture()? {
+            return self.output.write_plots(&each_time(&times, solve, |solution| Ok(solution.plot()))?);
+        }
+        self.output.write_tables(&each_time(&times, solve, |solution| Ok(solution.table()))?)
     }
 
     fn write_clouds(&self, stages: &[Stages]) -> Result<()> {
@@ -158,7 +203,7 @@ impl Shocks {
         if self.choice.method == Method::Conservative {
             return Err(Error::Invalid("the conservative solution oscillates instead of forming shocks".into()));
         }
-        let (problem, times) = (self.law.problem()?, self.law.setting.times()?);
+        let (problem, times) = (self.law.problem()?, self.law.times()?);
         let views: Vec<(shockhull::Shocks, Option<Plot>)> = match self.choice.stages(&problem, &times)? {
             Some(stages) => {
                 stages.iter().map(|stages| (stages.shocks(), is_picture.then(|| stages.cloud().plot()))).collect()

@@ -25,7 +25,7 @@ pub struct Waves {
 impl Waves {
     pub fn run(&self) -> Result<()> {
         let (is_picture, window) = (self.output.is_picture()?, self.output.window()?);
-        let [until] = self.law.setting.times()?[..] else {
+        let [until] = self.law.times()?[..] else {
             return Err(Error::Invalid("a wave diagram runs from zero to one --time".into()));
         };
         let diagram = self.law.problem()?.waves(until)?;

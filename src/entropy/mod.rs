@@ -12,10 +12,11 @@ mod walls;
 use rayon::prelude::*;
 
 use crate::error::require;
-use crate::problem::{Parts, Trend, check_time};
+use crate::problem::{Parts, Trend, check_time, check_tolerance};
 use crate::{Problem, Result};
 pub(crate) use curve::{Arc, Curve, Divide};
 pub(crate) use envelope::Ray;
+pub(crate) use fronts::Sweeper;
 pub use history::History;
 pub use shocks::{Shock, Shocks};
 pub(crate) use solution::Outcome;
@@ -59,11 +60,7 @@ impl Problem {
     /// ```
     pub fn solve(&self, time: f64) -> Result<Solution> {
         check_time(time)?;
-        require!(
-            self.tolerance > 0.0 && self.tolerance.is_finite(),
-            "the tolerance must be positive, not {}",
-            self.tolerance
-        );
+        check_tolerance(self.tolerance)?;
         let parts = self.parts_until(time)?;
         let (route, outcome) = if parts.walls.iter().all(Option::is_none) {
             self.solve_parts(&parts, time)?

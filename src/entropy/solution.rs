@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Jump, Route, Shocks};
 use crate::numeric::{EPSILON, Ends, Piecewise};
 use crate::parallel::{filled, tabulated};
-use crate::problem::{Data, Parts};
+use crate::problem::{Data, Parts, missed_tolerance};
 use crate::{Grid, Initial, Problem};
 
 /// What a route finds.
@@ -182,6 +182,11 @@ impl Solution {
         start..end
     }
 
+    /// An estimate of the integral of the absolute error.
+    pub(crate) fn error_integral(&self) -> f64 {
+        self.0.outcome.error + self.data().error()
+    }
+
     /// An estimate of the mean absolute error where the waves are, relative to the range of the data.
     pub fn error_estimate(&self) -> f64 {
         let (data, waves, (low, high)) = (self.data(), self.waves(), self.parts().speeds.range);
@@ -189,8 +194,7 @@ impl Solution {
         if high - low <= 16.0 * EPSILON * size {
             return EPSILON;
         }
-        let integral = self.0.outcome.error + data.error();
-        (integral / error_extent(data, (waves.start, waves.end)) + 2.0 * EPSILON * size) / (high - low)
+        (self.error_integral() / error_extent(data, (waves.start, waves.end)) + 2.0 * EPSILON * size) / (high - low)
     }
 
     /// Says so if the error may be above the problem's tolerance.
@@ -200,8 +204,7 @@ impl Solution {
             Route::FrontTracking => "front tracking cannot be refined further",
             _ => "double precision holds no more digits of this problem",
         };
-        (estimate > tolerance)
-            .then(|| format!("the estimated error {estimate:.1e} is above the tolerance {tolerance:.1e}: {cause}"))
+        missed_tolerance(estimate, tolerance, cause)
     }
 }
 

@@ -13,6 +13,19 @@ impl Program {
         let slopes = builder.differentiate(&self.nodes, variable);
         builder.finish(&self.outputs.iter().map(|&id| slopes[id]).collect::<Vec<_>>())
     }
+
+    /// The first output, its gradient in the first few variables, and the lower triangle of its Hessian, row by row.
+    pub fn with_derivatives(&self, variables: usize) -> Self {
+        let (mut builder, value) = (Builder::resume(self), self.outputs[0]);
+        let gradient: Vec<Id> = (0..variables).map(|k| builder.differentiate(&self.nodes, k)[value]).collect();
+        let first = builder.finish(&[&[value], &gradient[..]].concat());
+        let (mut builder, mut outputs) = (Builder::resume(&first), first.outputs.clone());
+        for row in 0..variables {
+            let slopes = builder.differentiate(&first.nodes, row);
+            outputs.extend((0..=row).map(|column| slopes[first.outputs[1 + column]]));
+        }
+        builder.finish(&outputs)
+    }
 }
 
 impl Builder {
@@ -35,7 +48,7 @@ impl Builder {
         slopes
     }
 
-    fn scaled(&mut self, factor: f64, a: Id) -> Id {
+    pub fn scaled(&mut self, factor: f64, a: Id) -> Id {
         let factor = self.constant(factor);
         self.binary(Multiply, factor, a)
     }

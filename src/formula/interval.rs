@@ -25,7 +25,8 @@ impl Program {
     pub fn probes(&self, start: f64, end: f64) -> Vec<f64> {
         const CELLS: usize = 256;
         const MOST_STEPS: usize = 4_000_000;
-        if self.is_polynomial() {
+        // Nothing can hide in a polynomial of modest degree.
+        if self.degree() <= 16.0 {
             return Vec::new();
         }
         let edges: Vec<f64> =
@@ -60,8 +61,8 @@ impl Program {
         probes
     }
 
-    /// Whether it is a polynomial of modest degree, in which nothing can hide.
-    fn is_polynomial(&self) -> bool {
+    /// A bound on its degree as a polynomial, which is infinite if it is none.
+    pub fn degree(&self) -> f64 {
         let mut degrees: Vec<f64> = Vec::with_capacity(self.nodes.len());
         for &node in &self.nodes {
             degrees.push(match node {
@@ -72,10 +73,10 @@ impl Program {
                 Node::Binary(Binary::Add | Binary::Subtract, a, b) => degrees[a].max(degrees[b]),
                 Node::Binary(Binary::Multiply | Binary::Chain, a, b) => degrees[a] + degrees[b],
                 Node::Binary(Binary::Divide, a, b) if degrees[b] == 0.0 => degrees[a],
-                _ => return false,
+                _ => return f64::INFINITY,
             });
         }
-        degrees[self.outputs[0]] <= 16.0
+        degrees[self.outputs[0]]
     }
 
     /// Bounds on the first output over a box. They are not rounded outwards.

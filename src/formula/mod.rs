@@ -5,7 +5,9 @@ mod interval;
 mod operation;
 mod parser;
 mod program;
+mod rounding;
 mod tokens;
+mod trigonometry;
 
 use crate::Result;
 use crate::error::require;

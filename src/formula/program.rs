@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::operation::{Binary, Id, Node, Unary, choose};
+use super::trigonometry::sines;
 use crate::numeric::{LANES, Lanes};
 
 /// One or more formulas that share their common parts.
@@ -58,6 +59,8 @@ impl Builder {
             (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (Add | Subtract, _, Some(0.0)) | (Multiply | Chain | Divide, _, Some(1.0)) => a,
             (Add, Some(0.0), _) | (Multiply | Chain, Some(1.0), _) | (Chain, _, Some(0.0)) => b,
+            (Chain, Some(factor), _) if factor.is_finite() => self.binary(Multiply, a, b),
+            (Chain, _, Some(_)) => self.binary(Multiply, a, b),
             (Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= 16.0 => self.unary(Unary::IntegerPower(n as i32), a),
             _ => self.node(Node::Binary(operation, a, b)),
         }
@@ -88,7 +91,7 @@ impl Builder {
     }
 }
 
-fn map_operands(node: Node, mut map: impl FnMut(Id) -> Id) -> Node {
+pub(super) fn map_operands(node: Node, mut map: impl FnMut(Id) -> Id) -> Node {
     match node {
         Node::Constant(_) | Node::Variable(_) => node,
         Node::Unary(operation, a) => Node::Unary(operation, map(a)),
@@ -108,22 +111,21 @@ impl Program {
             if registers.len() < self.nodes.len() {
                 registers.resize(self.nodes.len(), [0.0; LANES]);
             }
-            let count = outputs[0].len();
-            for start in (0..count).step_by(LANES) {
-                let end = count.min(start + LANES);
-                for (id, &node) in self.nodes.iter().enumerate() {
-                    let (earlier, rest) = registers.split_at_mut(id);
-                    let result = &mut rest[0][..end - start];
-                    match node {
-                        Node::Variable(index) => result.copy_from_slice(&variables[index][start..end]),
-                        _ => apply(node, earlier, result),
-                    }
-                }
-                for (output, &id) in outputs.iter_mut().zip(&self.outputs) {
-                    output[start..end].copy_from_slice(&registers[id][..end - start]);
-                }
-            }
+            run_in_lanes(self, variables, outputs, registers);
         });
+    }
+
+    /// Whether it has a comparison, a choice or a rounding, and so may jump.
+    pub fn has_switches(&self) -> bool {
+        self.nodes.iter().any(|node| {
+            use Binary::{And, Equal, Less, LessOrEqual, Or};
+            matches!(
+                node,
+                Node::If(..)
+                    | Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _)
+                    | Node::Binary(Less | LessOrEqual | Equal | And | Or, ..)
+            )
+        })
     }
 
     /// The first output of a program in one variable, as a function of its own.
@@ -132,14 +134,51 @@ impl Program {
     }
 }
 
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn run_in_lanes(program: &Program, variables: &[&[f64]], outputs: &mut [&mut [f64]], registers: &mut [Lanes]) {
+    let (count, rest) = (outputs[0].len(), outputs[0].len() % LANES);
+    // With a length that is known to the compiler, the loops over the lanes unroll.
+    for start in (0..count - rest).step_by(LANES) {
+        run_once(program, variables, outputs, registers, start, LANES);
+    }
+    if rest > 0 {
+        run_once(program, variables, outputs, registers, count - rest, rest);
+    }
+}
+
+#[inline(always)]
+fn run_once(
+    program: &Program,
+    variables: &[&[f64]],
+    outputs: &mut [&mut [f64]],
+    registers: &mut [Lanes],
+    start: usize,
+    len: usize,
+) {
+    for (id, &node) in program.nodes.iter().enumerate() {
+        let (earlier, rest) = registers.split_at_mut(id);
+        match node {
+            Node::Variable(index) => rest[0][..len].copy_from_slice(&variables[index][start..start + len]),
+            _ => apply(node, earlier, &mut rest[0][..len]),
+        }
+    }
+    for (output, &id) in outputs.iter_mut().zip(&program.outputs) {
+        output[start..start + len].copy_from_slice(&registers[id][..len]);
+    }
+}
+
+#[inline(always)]
 fn apply(node: Node, earlier: &[Lanes], result: &mut [f64]) {
     // Naming a cheap operation in its own arm lets the compiler turn its loop into vector code.
     macro_rules! each {
-        ($value:expr, $lane:ident) => {
-            for ($lane, slot) in (0..LANES).zip(result) {
-                *slot = $value;
+        ($value:expr, $lane:ident) => {{
+            // A local array cannot overlap the operands.
+            let mut values = [0.0; LANES];
+            for $lane in 0..result.len().min(LANES) {
+                values[$lane] = $value;
             }
-        };
+            result.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+        }};
     }
     match node {
         Node::Constant(bits) => result.fill(f64::from_bits(bits)),
@@ -147,6 +186,11 @@ fn apply(node: Node, earlier: &[Lanes], result: &mut [f64]) {
         Node::Unary(Unary::Negate, a) => each!(-earlier[a][k], k),
         Node::Unary(Unary::IntegerPower(2), a) => each!(earlier[a][k] * earlier[a][k], k),
         Node::Unary(Unary::Sqrt, a) => each!(earlier[a][k].sqrt(), k),
+        Node::Unary(Unary::IntegerPower(3), a) => each!(Unary::IntegerPower(3).apply(earlier[a][k]), k),
+        Node::Unary(Unary::IntegerPower(-1), a) => each!(earlier[a][k].recip(), k),
+        Node::Unary(Unary::IntegerPower(-2), a) => each!((earlier[a][k] * earlier[a][k]).recip(), k),
+        Node::Unary(Unary::Sin, a) => sines(&earlier[a][..result.len()], 0, result),
+        Node::Unary(Unary::Cos, a) => sines(&earlier[a][..result.len()], 1, result),
         Node::Unary(operation, a) => each!(operation.apply(earlier[a][k]), k),
         Node::Binary(Binary::Add, a, b) => each!(earlier[a][k] + earlier[b][k], k),
         Node::Binary(Binary::Subtract, a, b) => each!(earlier[a][k] - earlier[b][k], k),

@@ -6,6 +6,7 @@
 mod chebyshev;
 mod compensated;
 mod fit;
+mod laplacian;
 mod piecewise;
 mod poly;
 mod root;
@@ -14,6 +15,7 @@ mod shape;
 pub(crate) use chebyshev::{NODES, interpolate_smooth};
 pub(crate) use compensated::Compensated;
 pub(crate) use fit::{Fit, Fitter};
+pub(crate) use laplacian::solve_laplacian;
 pub(crate) use piecewise::{Ends, Panel, Panels, Piecewise};
 pub(crate) use poly::{LANES, Lanes, Poly, PolyList};
 pub(crate) use root::rising_root;

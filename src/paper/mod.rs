@@ -6,6 +6,7 @@
 
 mod adapted;
 mod cloud;
+mod plane;
 mod psi;
 mod stages;
 
@@ -19,6 +20,8 @@ use crate::problem::Data;
 use crate::quantizer::{Density, Quantizer};
 use crate::{Error, Problem, Result};
 pub use cloud::Cloud;
+pub(crate) use plane::Rays;
+pub use plane::{PlaneCloud, PlanePaper, PlaneStages};
 pub use stages::Stages;
 
 pub(crate) const MOST_POINTS: usize = 20_000_000;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::{Plot, changed, panel};
+use super::{Plot, changed, panel, shading};
 use crate::Result;
 use crate::error::require;
 use crate::file::{extension, unknown_extension, write_whole};
@@ -62,13 +62,18 @@ impl Animation {
             "an animation must last a positive time, not {}",
             self.seconds
         );
-        let (x, y) = panel::ranges(&self.frames.iter().fold(Plot::new(), |all, frame| all.overlay(frame)))?;
-        let documents = self.frames.iter().map(|frame| frame.x_range(x.clone()).y_range(y.clone()).to_svg());
+        let all = self.frames.iter().fold(Plot::new(), |all, frame| all.overlay(frame));
+        let ((x, y), colors) = (panel::ranges(&all)?, shading::scale(&all)?.map(|scale| scale.low..scale.high));
+        let common = |frame: &Plot| {
+            changed(&frame.x_range(x.clone()).y_range(y.clone()), |plot| plot.color.range = colors.clone())
+        };
+        let documents = self.frames.iter().map(|frame| common(frame).to_svg());
         let documents = documents.collect::<Result<Vec<_>>>()?;
         let frames: Vec<Vec<&str>> = documents.iter().map(|document| elements(document)).collect();
         let (count, last) = (frames.len(), &frames[frames.len() - 1]);
         // What every frame has, such as the axes, is written once. The root and the page come first.
-        let mut shared: HashSet<&str> = last[2..].iter().copied().collect();
+        // The image of a heat map would cover it, so then nothing is shared.
+        let mut shared: HashSet<&str> = last[2..].iter().copied().filter(|_| colors.is_none()).collect();
         frames.iter().for_each(|frame| shared.retain(|element| frame.contains(element)));
         let mut svg = last[..2].concat();
         svg.extend(last.iter().copied().filter(|element| shared.contains(element)));

@@ -1,5 +1,7 @@
 //! Shapes and text, drawn by the SVG backend of plotters.
 
+use std::cell::RefCell;
+
 use plotters::coord::Shift;
 use plotters::prelude::{
     Circle, Color as _, DrawingArea, FontTransform, IntoDrawingArea, IntoFont, PathElement, Polygon, RGBColor,
@@ -7,7 +9,7 @@ use plotters::prelude::{
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::geometry::Point;
+use super::geometry::{Point, Rect};
 use super::style::{Color, Pen};
 
 /// plotters rounds to integers, so it draws this much larger and the `viewBox` scales back.
@@ -30,18 +32,22 @@ pub(super) enum Anchor {
     Upright,
 }
 
-pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+/// What plotters draws on, and the images that go under that.
+pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>, RefCell<String>);
 
 /// The SVG document of what `paint` draws on a white page.
 pub(super) fn svg(width: f64, height: f64, paint: impl FnOnce(&Canvas)) -> String {
     let (width, height) = (width.ceil(), height.ceil());
     let size = ((width * ZOOM) as u32, (height * ZOOM) as u32);
     let mut document = String::new();
-    {
-        let canvas = Canvas(SVGBackend::with_string(&mut document, size).into_drawing_area());
+    let images = {
+        let canvas = Canvas(SVGBackend::with_string(&mut document, size).into_drawing_area(), RefCell::default());
         in_memory(canvas.0.fill(&WHITE));
         paint(&canvas);
-    }
+        canvas.1.into_inner()
+    };
+    // The first element to close is the page.
+    document = document.replacen("/>\n", &format!("/>\n{images}"), 1);
     let root = format!(r#"<svg width="{width}" height="{height}" stroke-linejoin="round" stroke-linecap="round""#);
     document
         .replacen(&format!(r#"<svg width="{}" height="{}""#, size.0, size.1), &root, 1)
@@ -54,6 +60,20 @@ impl Canvas<'_> {
         let opacity = if pen.dashed { DASH_MARKER } else { 1.0 };
         let style = rgb(pen.color).mix(opacity).stroke_width((pen.width * ZOOM).round() as u32);
         in_memory(self.0.draw(&PathElement::new(all_zoomed(points), style)));
+    }
+
+    pub fn outline(&self, Rect { min: (left, top), max: (right, bottom) }: Rect) {
+        self.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], Pen::RULE);
+    }
+
+    /// Stretches a PNG in base 64 over an area, under all shapes.
+    pub fn backdrop(&self, area: Rect, png: &str, is_coarse: bool) {
+        let ((x, y), (right, bottom)) = (zoomed(area.min), zoomed(area.max));
+        let rendering =
+            if is_coarse { r#" image-rendering="optimizeSpeed" style="image-rendering:pixelated""# } else { "" };
+        let place =
+            format!(r#"x="{x}" y="{y}" width="{}" height="{}" preserveAspectRatio="none""#, right - x, bottom - y);
+        *self.1.borrow_mut() += &format!("<image {place}{rendering} href=\"data:image/png;base64,{png}\"/>\n");
     }
 
     pub fn polygon(&self, corners: &[Point], color: Color) {

@@ -75,12 +75,15 @@ impl Figure {
     /// Every point as given, in the columns `panel`, `series`, `x` and `y`.
     ///
     /// Panels, and the series in each, are numbered from 0. The `y` of a Dirac mass is its mass.
+    /// If a series is shaded, there is also the column `value`.
     pub fn table(&self) -> Table {
-        let (mut panels, mut numbers, mut xs, mut ys) = (vec![], vec![], vec![], vec![]);
+        let (mut panels, mut numbers, mut xs, mut ys, mut values) = (vec![], vec![], vec![], vec![], vec![]);
         for (panel, plot) in (0..).zip(&self.plots) {
             for (number, series) in (0..).zip(&plot.series) {
                 xs.extend(series.points.iter().map(|point| point.0));
                 ys.extend(series.points.iter().map(|point| point.1));
+                values.extend(series.values.iter());
+                values.resize(xs.len(), f64::NAN);
                 panels.resize(xs.len(), panel);
                 numbers.resize(xs.len(), number);
             }
@@ -88,6 +91,9 @@ impl Figure {
         Table::new()
             .with_integers("panel", panels)
             .and_then(|table| table.with_integers("series", numbers)?.with("x", xs)?.with("y", ys))
+            .and_then(
+                |table| if values.iter().all(|value| value.is_nan()) { Ok(table) } else { table.with("value", values) },
+            )
             .expect("the columns have distinct names and one length")
     }
 
@@ -106,12 +112,15 @@ impl Figure {
             (points.get_mut(index(panel)))
                 .and_then(|series| series.get_mut(index(number)))
                 .ok_or_else(|| Error::Invalid(format!("the figure has no series {number} in panel {panel}")))?
-                .push((xs[row], ys[row]));
+                .push(row);
         }
         Ok(changed(self, |figure| {
             let all_series = figure.plots.iter_mut().flat_map(|plot| &mut plot.series);
-            for (series, points) in all_series.zip(points.into_iter().flatten()) {
-                series.points = points.into();
+            for (series, rows) in all_series.zip(points.into_iter().flatten()) {
+                series.points = rows.iter().map(|&row| (xs[row], ys[row])).collect();
+                if let Some(values) = table.column("value").filter(|_| !series.values.is_empty()) {
+                    series.values = rows.iter().map(|&row| values[row]).collect();
+                }
             }
         }))
     }

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::Series;
 use super::axis::Axis;
 use super::canvas::Canvas;
 use super::geometry::{Point, Rect, is_finite, thinned};
 use super::masses::Arrow;
+use super::shading::{Image, color};
 use super::style::{Mark, Pen};
 
 /// Beyond this many dots, only the first in each pixel is drawn.
@@ -33,15 +35,17 @@ impl Frame {
 /// One series, clipped and ready to draw. A new kind of picture is a new variant.
 pub(super) enum Layer {
     Strokes(Vec<Vec<Point>>, Pen),
-    Dots(Vec<Point>, Pen),
+    Dots(Vec<(Point, Pen)>),
+    Map(Option<Image>),
     Arrows(Vec<Arrow>, Pen),
 }
 
 impl Layer {
     /// The `points` are coordinates, except that the second number of a mass is the mass.
-    pub fn new(mark: Mark, points: &[Point], pen: Pen, frame: &Frame) -> Layer {
+    pub fn new(series: &Series, points: &[Point], pen: Pen, frame: &Frame, scale: Option<Axis>) -> Layer {
         let window = frame.window();
-        match mark {
+        match series.mark {
+            Mark::Map => Layer::Map(scale.and_then(|scale| Image::of_map(series, frame, scale))),
             Mark::Line => {
                 let in_pixels = |stroke: Vec<Point>| {
                     let pixels: Vec<_> = stroke.into_iter().map(|point| frame.pixel(point)).collect();
@@ -53,13 +57,17 @@ impl Layer {
                 Layer::Strokes(window.strokes(points).into_iter().map(in_pixels).collect(), pen)
             }
             Mark::Dots => {
-                let visible = points.iter().filter(|&&point| window.contains(point));
-                let mut dots: Vec<_> = visible.map(|&point| frame.pixel(point)).collect();
+                let pen_at = |index: usize| Pen {
+                    color: scale.zip(series.values.get(index)).map_or(pen.color, |(scale, &value)| color(scale, value)),
+                    ..pen
+                };
+                let visible = points.iter().enumerate().filter(|(_, point)| window.contains(**point));
+                let mut dots: Vec<_> = visible.map(|(index, &point)| (frame.pixel(point), pen_at(index))).collect();
                 if dots.len() > MANY_DOTS {
                     let mut taken = HashSet::new();
-                    dots.retain(|&(x, y)| taken.insert((x as i32, y as i32)));
+                    dots.retain(|&((x, y), _)| taken.insert((x as i32, y as i32)));
                 }
-                Layer::Dots(dots, pen)
+                Layer::Dots(dots)
             }
             Mark::Masses => {
                 let visible =
@@ -83,7 +91,8 @@ impl Layer {
             Layer::Strokes(strokes, _) => {
                 strokes.iter().flat_map(|stroke| stroke.windows(2)).any(|pair| crosses(pair[0], pair[1]))
             }
-            Layer::Dots(dots, _) => dots.iter().any(|&dot| area.contains(dot)),
+            Layer::Dots(dots) => dots.iter().any(|dot| area.contains(dot.0)),
+            Layer::Map(image) => image.is_some(),
             Layer::Arrows(arrows, _) => arrows.iter().any(|arrow| crosses((arrow.x, arrow.foot), (arrow.x, arrow.tip))),
         }
     }
@@ -97,7 +106,8 @@ impl Layer {
                     canvas.line(&stroke.iter().map(placed).collect::<Vec<_>>(), *pen);
                 }
             }
-            Layer::Dots(dots, pen) => dots.iter().for_each(|dot| canvas.dot(placed(dot), *pen)),
+            Layer::Dots(dots) => dots.iter().for_each(|(dot, pen)| canvas.dot(placed(dot), *pen)),
+            Layer::Map(image) => image.iter().for_each(|image| image.draw(canvas, (left, top))),
             Layer::Arrows(arrows, pen) => arrows.iter().for_each(|arrow| arrow.draw(canvas, (left, top), *pen)),
         }
     }

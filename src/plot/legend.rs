@@ -83,7 +83,7 @@ impl Legend {
             let middle = y + label.line_height() / 2.0;
             match entry.mark {
                 Mark::Line => canvas.line(&[(x, middle), (x + SAMPLE_WIDTH, middle)], entry.pen),
-                Mark::Dots => canvas.dot((x + SAMPLE_WIDTH / 2.0, middle), entry.pen),
+                Mark::Dots | Mark::Map => canvas.dot((x + SAMPLE_WIDTH / 2.0, middle), entry.pen),
                 Mark::Masses => {
                     let sample =
                         Arrow { x: SAMPLE_WIDTH / 2.0, foot: 6.0, tip: -8.0, mass: 0.0, color: entry.pen.color };

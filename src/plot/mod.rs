@@ -17,6 +17,7 @@ mod panel;
 #[cfg(feature = "png")]
 mod raster;
 mod series;
+mod shading;
 mod style;
 mod text;
 mod ticks;
@@ -50,6 +51,7 @@ pub struct Plot {
     title: String,
     x: AxisRequest,
     y: AxisRequest,
+    color: AxisRequest,
     equal_axes: bool,
 }
 
@@ -71,6 +73,7 @@ impl Plot {
             title: text::or(&self.title, &other.title),
             x: self.x.or(&other.x),
             y: self.y.or(&other.y),
+            color: self.color.or(&other.color),
             equal_axes: self.equal_axes || other.equal_axes,
         }
     }
@@ -98,6 +101,16 @@ impl Plot {
     /// Fixes the vertical range, which otherwise spans the data within the horizontal range.
     pub fn y_range(&self, range: Range<f64>) -> Plot {
         changed(self, |plot| plot.y.range = Some(range))
+    }
+
+    /// Names the colour bar, which a plot has if a series is shaded.
+    pub fn color_label(&self, text: impl Into<String>) -> Plot {
+        changed(self, |plot| plot.color.label = text.into())
+    }
+
+    /// Fixes the values at the ends of the colour bar, which otherwise spans the data.
+    pub fn color_range(&self, range: Range<f64>) -> Plot {
+        changed(self, |plot| plot.color.range = Some(range))
     }
 
     /// Makes the horizontal axis logarithmic. Points with x ≤ 0 are left out.

@@ -9,6 +9,7 @@ use super::geometry::{Point, Rect, is_finite};
 use super::layer::{Frame, Layer};
 use super::legend::{Entry, Legend};
 use super::masses::Annotations;
+use super::shading::{self, ColorBar};
 use super::style::{Mark, Pen, pens};
 use super::text::{self, NORMAL, Paragraph, SMALL};
 use super::ticks::{Tick, Ticks};
@@ -36,6 +37,7 @@ pub(super) struct Panel {
     title: Paragraph,
     x_label: Paragraph,
     y_label: Paragraph,
+    color_bar: Option<ColorBar>,
     legend: Legend,
     /// Relative to the frame, and below it if there is no room inside.
     legend_at: Point,
@@ -67,8 +69,9 @@ impl Panel {
         let x = x_axis(plot, &data)?;
         let y = y_axis(plot, &data, x)?;
         let frame = Frame { x, y, width, height };
-        let layers: Vec<_> = (data.iter().zip(pens(&plot.series)))
-            .map(|((mark, points), pen)| Layer::new(*mark, points, pen, &frame))
+        let scale = shading::scale(plot)?;
+        let layers: Vec<_> = (plot.series.iter().zip(&data).zip(pens(&plot.series)))
+            .map(|((series, (_, points)), pen)| Layer::new(series, points, pen, &frame, scale))
             .collect();
         let x_ticks = horizontal_ticks(x, width);
         let y_ticks = Ticks::new(y, 5 + (height / 110.0) as usize);
@@ -83,6 +86,7 @@ impl Panel {
             annotations: Annotations::new(layers.iter().flat_map(Layer::arrows).copied().collect(), width),
             title: Paragraph::wrap(&plot.title, NORMAL, width),
             y_label: axis_label(&plot.y.label, "y", &y_ticks, height),
+            color_bar: scale.map(|scale| ColorBar::new(&plot.color.label, scale, &frame)),
             frame,
             layers,
             x_ticks,
@@ -102,7 +106,7 @@ impl Panel {
         let below_legend = self.legend_at.1 + self.legend.height - height;
         Margins {
             left: (self.y_ticks_width() + self.y_label.height_with(GAP)).max(overhang(|at| at)),
-            right: overhang(|at| 1.0 - at),
+            right: overhang(|at| 1.0 - at).max(self.color_bar.as_ref().map_or(0.0, ColorBar::width)),
             top: (self.annotations.height() + self.title.height_with(GAP)).max(SMALL / 2.0),
             bottom: (X_TICKS_HEIGHT + self.x_label.height_with(GAP / 2.0)).max(below_legend),
         }
@@ -116,6 +120,7 @@ impl Panel {
         for layer in &self.layers {
             layer.draw(canvas, (left, top));
         }
+        self.color_bar.iter().for_each(|bar| bar.draw(canvas, (left, top)));
         self.annotations.draw(canvas, (left, top));
         self.legend.draw(canvas, (left + self.legend_at.0, top + self.legend_at.1));
         self.title.draw(canvas, (center, top - shared.top), Anchor::Middle);
@@ -124,13 +129,13 @@ impl Panel {
     }
 
     fn draw_axes(&self, canvas: &Canvas, area: Rect) {
-        let ((left, top), (right, bottom)) = (area.min, area.max);
+        let (left, bottom) = (area.min.0, area.max.1);
         let length = |tick: &Tick| {
             if tick.label.is_empty() { MINOR_TICK_LENGTH } else { TICK_LENGTH }
         };
         let x_of = |tick: &Tick| left + tick.fraction * self.frame.width;
         let y_of = |tick: &Tick| bottom - tick.fraction * self.frame.height;
-        canvas.line(&[(left, top), (right, top), (right, bottom), (left, bottom), (left, top)], Pen::RULE);
+        canvas.outline(area);
         for tick in &self.x_ticks.all {
             canvas.line(&[(x_of(tick), bottom), (x_of(tick), bottom - length(tick))], Pen::RULE);
         }
@@ -156,7 +161,9 @@ fn coordinates(plot: &Plot) -> Vec<(Mark, Vec<Point>)> {
             Mark::Masses => (plot.x.coordinate(x), y),
             _ => (plot.x.coordinate(x), plot.y.coordinate(y)),
         };
-        (series.mark, series.points.iter().map(convert).collect())
+        let corners =
+            series.grids.map(|[x, y]| [(x.window().start, y.window().start), (x.window().end, y.window().end)]);
+        (series.mark, corners.as_ref().map_or(&series.points[..], |corners| corners).iter().map(convert).collect())
     });
     of_series.collect()
 }
@@ -171,7 +178,7 @@ fn x_axis(plot: &Plot, data: &[(Mark, Vec<Point>)]) -> Result<Axis> {
         }))
     };
     let all = extent_of(|_| true);
-    let marks_at_edge = (all.zip(extent_of(|mark| mark != Mark::Line)))
+    let marks_at_edge = (all.zip(extent_of(|mark| matches!(mark, Mark::Dots | Mark::Masses))))
         .is_some_and(|(all, marks)| all.0 == marks.0 || all.1 == marks.1);
     plot.x.resolve("x", all, if marks_at_edge { PADDING } else { 0.0 })
 }
@@ -181,13 +188,15 @@ fn y_axis(plot: &Plot, data: &[(Mark, Vec<Point>)], x: Axis) -> Result<Axis> {
     let strip = Rect { min: (x.low, f64::MIN), max: (x.high, f64::MAX) };
     let visible = data.iter().filter(|(mark, _)| *mark != Mark::Masses).flat_map(|(mark, points)| {
         let joined = if *mark == Mark::Line { &points[..] } else { &[] };
+        let inward = |&(at, y): &Point| (if *mark == Mark::Map { at.clamp(x.low, x.high) } else { at }, y);
         let crossings = (joined.windows(2))
             .filter(|pair| !strip.contains(pair[0]) || !strip.contains(pair[1]))
             .filter_map(|pair| strip.clip(pair[0], pair[1]))
             .flat_map(|(from, to)| [from, to]);
-        points.iter().copied().filter(|&point| strip.contains(point)).chain(crossings)
+        points.iter().map(inward).filter(|&point| strip.contains(point)).chain(crossings).collect::<Vec<_>>()
     });
-    plot.y.resolve("y", extent(visible.map(|point| point.1)), PADDING)
+    let is_map = data.iter().any(|(mark, _)| *mark == Mark::Map);
+    plot.y.resolve("y", extent(visible.map(|point| point.1)), if is_map { 0.0 } else { PADDING })
 }
 
 /// As many ticks as suit the width, or fewer if their labels would touch.

@@ -5,8 +5,14 @@ use std::sync::Arc;
 use super::changed;
 use super::geometry::Point;
 use super::style::{BLACK, Color, GRAY, Mark, PALETTE};
+use crate::error::require;
+use crate::space::contour;
+use crate::{Grid, Mesh, Result};
 
-/// A curve, a set of dots or a set of Dirac masses, to be put in a [`Plot`](super::Plot).
+/// A heat map is drawn from at most this many cells along each axis.
+const MOST_PIXELS: usize = 1024;
+
+/// A curve, a set of dots or of Dirac masses, or a heat map, to be put in a [`Plot`](super::Plot).
 ///
 /// Every method returns a new series that shares the points of the old one.
 ///
@@ -23,6 +29,10 @@ use super::style::{BLACK, Color, GRAY, Mark, PALETTE};
 #[must_use = "a series does nothing until it is put in a plot"]
 pub struct Series {
     pub(super) points: Arc<[Point]>,
+    /// What colours each point, if anything does.
+    pub(super) values: Arc<[f64]>,
+    /// The cells of a heat map, whose centres the points are.
+    pub(super) grids: Option<[Grid; 2]>,
     pub(super) mark: Mark,
     pub(super) label: String,
     pub(super) color: Option<Color>,
@@ -48,6 +58,38 @@ impl Series {
     /// Masses do not affect the vertical range. If not all annotations fit, the heaviest are kept.
     pub fn masses(points: impl IntoIterator<Item = (f64, f64)>) -> Series {
         Series::new(Mark::Masses, points)
+    }
+
+    /// A dot at each `(x, y, value)`, coloured by its value.
+    pub fn shaded(points: impl IntoIterator<Item = (f64, f64, f64)>) -> Series {
+        let (points, values): (Vec<_>, Vec<_>) =
+            points.into_iter().filter(|point| point.2.is_finite()).map(|(x, y, value)| ((x, y), value)).unzip();
+        Series { values: values.into(), ..Series::dots(points) }
+    }
+
+    /// A heat map of a finite value for each cell of a mesh with two axes. It lies under all other series.
+    pub fn heat_map(mesh: &Mesh, values: &[f64]) -> Result<Series> {
+        check_surface(mesh, values).map(|()| Series::map_of(mesh, values))
+    }
+
+    /// The lines on which such values pass each of some levels.
+    pub fn contours(mesh: &Mesh, values: &[f64], levels: &[f64]) -> Result<Series> {
+        check_surface(mesh, values).map(|()| Series::contours_of(mesh, values, levels))
+    }
+
+    pub(crate) fn map_of(mesh: &Mesh, values: &[f64]) -> Series {
+        let grids =
+            [0, 1].map(|k| Grid::new(mesh.0[k].window(), mesh.0[k].cells().min(MOST_PIXELS)).unwrap_or(mesh.0[k]));
+        let points: Vec<Point> =
+            grids[1].centres().into_iter().flat_map(|y| grids[0].centres().into_iter().map(move |x| (x, y))).collect();
+        let value = |&(x, y): &Point| {
+            values[mesh.0[1].cells_before(y) as usize * mesh.0[0].cells() + mesh.0[0].cells_before(x) as usize]
+        };
+        Series { values: points.iter().map(value).collect(), grids: Some(grids), ..Series::new(Mark::Map, points) }
+    }
+
+    pub(crate) fn contours_of(mesh: &Mesh, values: &[f64], levels: &[f64]) -> Series {
+        Series::line(levels.iter().flat_map(|&level| contour(mesh, values, level)))
     }
 
     /// Names the series in the legend, which omits series without a name.
@@ -91,6 +133,8 @@ impl Series {
     fn new(mark: Mark, points: impl IntoIterator<Item = Point>) -> Series {
         Series {
             points: points.into_iter().collect(),
+            values: Arc::new([]),
+            grids: None,
             mark,
             label: String::new(),
             color: None,
@@ -99,6 +143,11 @@ impl Series {
             focus: None,
         }
     }
+}
+
+fn check_surface(mesh: &Mesh, values: &[f64]) -> Result<()> {
+    require!(mesh.0.len() == 2, "a picture of a surface needs a mesh with 2 axes, not {}", mesh.0.len());
+    mesh.check_values(values)
 }
 
 impl std::fmt::Display for Series {

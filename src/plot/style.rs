@@ -25,6 +25,7 @@ pub(super) enum Mark {
     Line,
     Dots,
     Masses,
+    Map,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +50,7 @@ pub(super) fn pens(all: &[Series]) -> Vec<Pen> {
     let mut automatic = PALETTE.into_iter().filter(unused).cycle();
     all.iter()
         .map(|series| Pen {
-            color: series.color.or_else(|| automatic.next()).unwrap_or(GRAY),
+            color: series.color.or_else(|| series.values.is_empty().then(|| automatic.next())?).unwrap_or(GRAY),
             width: if series.thin { 0.9 } else { 1.8 },
             dashed: series.dashed,
         })

@@ -28,7 +28,11 @@ pub struct Flux {
     name: Arc<str>,
     /// The states for which the flux has a meaning.
     states: (f64, f64),
+    pub(super) names: Names,
 }
+
+/// What errors call a function, its slope and its argument.
+pub(crate) type Names = [&'static str; 3];
 
 const ANY_STATE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
@@ -42,7 +46,12 @@ impl Flux {
     }
 
     pub(super) fn on_states(function: Function, name: &str, states: (f64, f64)) -> Self {
-        Self { function, slope: None, name: name.into(), states }
+        Self { function, slope: None, name: name.into(), states, names: ["the flux", "the slope of the flux", "u"] }
+    }
+
+    /// A function in the role of a flux, which errors call by other names.
+    pub(crate) fn named(function: Function, names: Names) -> Self {
+        Self { names, ..Self::new(function, names[0]) }
     }
 
     pub(super) fn with_slope(self, slope: Function) -> Self {

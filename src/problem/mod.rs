@@ -20,7 +20,7 @@ pub(crate) use data::{Data, Trend};
 pub use flux::Flux;
 pub(crate) use function::Function;
 pub use initial::Initial;
-pub(crate) use speeds::Speeds;
+pub(crate) use speeds::{Speeds, slope_of};
 pub use two_phase::TwoPhase;
 
 /// The conservation law `u_t + f(u)_x = 0` with its initial data.
@@ -111,6 +111,17 @@ pub(crate) fn check_time(time: f64) -> Result<()> {
     require!(time.is_finite(), "the time must be a finite number, not {time}");
     require!(time >= 0.0, "the time must not be negative, but it is {time}: shocks cannot be run backwards");
     Ok(())
+}
+
+pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+    require!(tolerance > 0.0 && tolerance.is_finite(), "the tolerance must be positive, not {tolerance}");
+    Ok(())
+}
+
+/// The warning for an estimated error above the tolerance.
+pub(crate) fn missed_tolerance(estimate: f64, tolerance: f64, cause: &str) -> Option<String> {
+    let missed = estimate > tolerance || estimate.is_nan();
+    missed.then(|| format!("the estimated error {estimate:.1e} is above the tolerance {tolerance:.1e}: {cause}"))
 }
 
 /// Checks that an interval, which errors call `what`, is finite and has room in it.

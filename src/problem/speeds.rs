@@ -1,12 +1,12 @@
 //! The wave speed `f′` over the range of the data, and where it rises and falls.
 
 use super::differentiate::{differentiate, tidied, widened};
+use super::flux::Names;
 use super::{Flux, Function};
 use crate::numeric::{EPSILON, Ends, Fit, Fitter, Knot, Piecewise, bounds, call, magnitude, turning_points};
 use crate::{Error, Result};
 
 pub(super) const SCAN: usize = 256;
-pub(super) const NAMES: [&str; 2] = ["the flux", "u"];
 
 pub(crate) struct Speeds {
     flux: Function,
@@ -27,10 +27,13 @@ pub(crate) struct Speeds {
 impl Speeds {
     pub fn new(flux: &Flux, range: (f64, f64)) -> Result<Self> {
         flux.check_states(range)?;
-        let (exact_slope, flux) = (flux.slope.as_ref(), flux.function.clone());
+        let (exact_slope, names, flux) = (flux.slope.as_ref(), flux.names, flux.function.clone());
         let is_noisy = exact_slope.is_none() && matches!(flux, Function::Closure(..));
-        let (fitted, value_error) =
-            if range.0 == range.1 { at_one_state(&flux, range.0)? } else { over(&flux, exact_slope, range)? };
+        let (fitted, value_error) = if range.0 == range.1 {
+            at_one_state(&flux, names, range.0)?
+        } else {
+            over(&flux, exact_slope, names, range, SCAN)?
+        };
         let (first, last) = (fitted.function.panel(0), fitted.function.panel(fitted.function.len() - 1));
         let slope = fitted.function.with_ends(Ends::Constant(first.poly.at(-1.0), last.poly.at(1.0)));
         let (knots, errors) = (slope.knots(), fitted.errors);
@@ -110,9 +113,9 @@ impl Speeds {
 }
 
 /// Constant data has no waves, but its characteristics can still be drawn.
-fn at_one_state(flux: &Function, state: f64) -> Result<(Fit, f64)> {
+fn at_one_state(flux: &Function, [what, _, variable]: Names, state: f64) -> Result<(Fit, f64)> {
     if !flux.at(state).is_finite() {
-        return Err(Error::NotFinite { what: NAMES[0], variable: NAMES[1], at: state });
+        return Err(Error::NotFinite { what, variable, at: state });
     }
     let step = 1e-5 * if state == 0.0 { 1.0 } else { state.abs() };
     let speed = match flux {
@@ -123,9 +126,22 @@ fn at_one_state(flux: &Function, state: f64) -> Result<(Fit, f64)> {
     Ok((Fit { function, errors: vec![0.0], jumps: Vec::new() }, f64::INFINITY))
 }
 
+/// The derivative of a continuous function over a range.
+pub(crate) fn slope_of(function: &Function, names: Names, range: (f64, f64)) -> Result<Piecewise> {
+    let slope = over(function, None, names, range, 8 * SCAN)?.0.function;
+    let ends = Ends::Constant(slope.panel(0).poly.at(-1.0), slope.panel(slope.len() - 1).poly.at(1.0));
+    Ok(slope.with_ends(ends))
+}
+
 /// The speed over a range, and the error in values of the flux there.
-fn over(flux: &Function, exact_slope: Option<&Function>, (low, high): (f64, f64)) -> Result<(Fit, f64)> {
-    let values = flux.fit(NAMES, (low, high), SCAN)?;
+fn over(
+    flux: &Function,
+    exact_slope: Option<&Function>,
+    [what, slope_name, variable]: Names,
+    (low, high): (f64, f64),
+    scan: usize,
+) -> Result<(Fit, f64)> {
+    let values = flux.fit([what, variable], (low, high), scan)?;
     let size = magnitude(values.function.panels().map(|panel| panel.poly.size()));
     let weighted = values.function.panels().zip(&values.errors).map(|(panel, error)| panel.width() * error);
     let value_error = weighted.sum::<f64>() / (high - low) + EPSILON * size;
@@ -135,7 +151,7 @@ fn over(flux: &Function, exact_slope: Option<&Function>, (low, high): (f64, f64)
         let reach = (2.0 * EPSILON * state.abs()).max(1e-300);
         if step(reach) > 1e-12 * size + 64.0 * value_error && step(reach) > 0.9 * step(1e3 * reach) {
             return Err(Error::Invalid(format!(
-                "the flux jumps by {:.3e} at u = {state}, but it must be continuous",
+                "{what} jumps by {:.3e} at {variable} = {state}, but it must be continuous",
                 step(reach)
             )));
         }
@@ -158,15 +174,7 @@ fn over(flux: &Function, exact_slope: Option<&Function>, (low, high): (f64, f64)
                     *speed = derivative.at(if u + nudge <= high { u + nudge } else { u - nudge });
                 }
             };
-            Fitter {
-                function: &function,
-                what: "the slope of the flux",
-                variable: "u",
-                scan: SCAN,
-                probes,
-                unbounded: true,
-            }
-            .fit(low, high)?
+            Fitter { function: &function, what: slope_name, variable, scan, probes, unbounded: true }.fit(low, high)?
         }
         (_, Function::Closure(..)) => {
             differentiate(&tidied(&widened(flux, (low, high)).unwrap_or(values)), (low, high))

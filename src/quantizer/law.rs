@@ -121,6 +121,10 @@ impl Law {
         })
     }
 
+    pub(crate) fn is_uniform_in_plane(&self) -> bool {
+        matches!(&*self.density, Density::Plane(plane) if plane.is_uniform())
+    }
+
     /// 1 or 2.
     pub fn dimension(&self) -> usize {
         self.domain().0.len()

@@ -23,6 +23,7 @@ use crate::Result;
 use crate::grid::check_count;
 pub(crate) use law::Density;
 pub use law::Law;
+pub(crate) use plane::Plane;
 
 const MOST_POINTS: usize = 100_000;
 

@@ -67,6 +67,11 @@ impl Plane {
         Err(Error::Invalid("the density is too narrow for its domain to be integrated: give a smaller domain".into()))
     }
 
+    /// Only a flat density is integrated in one part.
+    pub fn is_uniform(&self) -> bool {
+        self.steps[0] == self.domain[0].1 - self.domain[0].0
+    }
+
     /// The mass of each cell of a square grid, column by column.
     fn masses(&self, parts: usize) -> Result<Vec<f64>> {
         let [(left, right), (bottom, top)] = self.domain;

@@ -1,17 +1,18 @@
 //! The errors of another solver's results, against the exact solution.
 //!
-//! A [`Run`] says where values come from. `line` turns it into cells on a line and compares them with the solution.
-//! What follows, the norms, the orders and the warnings, only sees a `Comparison`, which has no dimension.
+//! A [`Run`] says where values come from. `line` turns it into cells on a line and compares them with the solution,
+//! and `space` does so on a mesh. What follows, the norms, the orders and the warnings, only sees a `Comparison`, which has no dimension.
 
 mod comparison;
 pub(crate) mod line;
 mod run;
+mod space;
 
 use std::borrow::Borrow;
 use std::sync::Arc;
 
 use crate::error::require;
-use crate::{Result, Solution};
+use crate::{Mesh, Result, Solution};
 pub(crate) use comparison::Entry;
 pub use run::Run;
 
@@ -42,6 +43,12 @@ pub struct Score {
 #[derive(Clone)]
 pub(crate) enum Subject {
     Line(Solution, Arc<[line::Profile]>),
+    /// The errors of the finest run.
+    Mesh {
+        name: String,
+        mesh: Mesh,
+        errors: Arc<[f64]>,
+    },
 }
 
 impl Score {
@@ -49,7 +56,7 @@ impl Score {
     pub fn new(exact: &Solution, runs: impl IntoIterator<Item = impl Borrow<Run>>) -> Result<Score> {
         let (mut entries, mut profiles) = (Vec::new(), Vec::new());
         for (run, number) in runs.into_iter().zip(1..) {
-            let name = run.borrow().name.clone().unwrap_or_else(|| format!("run {number}"));
+            let name = run.borrow().name_or(number);
             let (comparison, profile) = line::compare(run.borrow(), &name, exact)?;
             entries.push(comparison.summed(name));
             profiles.push(profile);

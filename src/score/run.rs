@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::{DataFile, Grid};
+use crate::{DataFile, Grid, Mesh};
 
 /// One result of another solver, in a file or in memory. It is checked when it is [scored](super::Score::new).
 ///
@@ -27,6 +27,7 @@ pub struct Run {
 #[derive(Clone, Debug)]
 pub(super) enum Source {
     File(DataFile),
+    Mesh(Mesh, Arc<[f64]>),
     Points { x: Arc<[f64]>, values: Arc<[f64]> },
     Cells { edges: Arc<[f64]>, values: Arc<[f64]> },
 }
@@ -45,6 +46,11 @@ impl Run {
     /// Values at the centres of a grid's cells, which are all scored.
     pub fn on_grid(grid: &Grid, values: &[f64]) -> Run {
         Run { are_averages: false, ..Run::between(&grid.edges(), values) }
+    }
+
+    /// Values at the centres of a mesh's cells, for a law in the plane or a Hamilton–Jacobi equation.
+    pub fn on_mesh(mesh: &Mesh, values: &[f64]) -> Run {
+        Run::new(Source::Mesh(mesh.clone(), values.into()))
     }
 
     /// Values at increasing points, which are treated like the column `x` of a file.
@@ -66,6 +72,10 @@ impl Run {
     /// Scores this stretch instead of the domain. A file of one column is spread over it.
     pub fn within(&self, window: Range<f64>) -> Run {
         Run { window: Some(window), ..self.clone() }
+    }
+
+    pub(super) fn name_or(&self, number: usize) -> String {
+        self.name.clone().unwrap_or_else(|| format!("run {number}"))
     }
 
     /// Names the run in the table and the legend.

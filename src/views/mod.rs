@@ -2,10 +2,12 @@
 
 mod gas;
 mod paper;
+mod plane_paper;
 mod problem;
 mod quantizer;
 mod score;
 mod solution;
+mod space;
 mod waves;
 
 use std::ops::Range;
@@ -14,7 +16,7 @@ use crate::numeric::Piecewise;
 use crate::{Plot, Series, Shock, Table};
 
 /// A table of columns that have one length and distinct names.
-pub(crate) fn table_of<const N: usize>(columns: [(&str, Vec<f64>); N]) -> Table {
+pub(crate) fn table_of<'a>(columns: impl IntoIterator<Item = (&'a str, Vec<f64>)>) -> Table {
     let joined = columns.into_iter().try_fold(Table::new(), |table, (name, values)| table.with(name, values));
     joined.expect("the columns have distinct names and one length")
 }
@@ -42,7 +44,11 @@ pub(crate) fn axes(x: &str, y: &str) -> Plot {
 /// A time as it is written in titles and legends.
 pub(crate) fn time_label(time: f64) -> String {
     let rounded: f64 = format!("{time:.5e}").parse().unwrap_or(time);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded) { format!("t = {rounded}") } else { format!("t = {rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        format!("t = {rounded}")
+    } else {
+        format!("t = {rounded:e}")
+    }
 }
 
 /// A window around the waves, with some of the constant states in view. A lone jump takes its scale from `domain`.

@@ -35,10 +35,11 @@ impl Score {
         Figure::grid(plots, 1 + usize::from(converges))
     }
 
-    /// The runs over the exact solution.
+    /// The runs over the exact solution. For runs on a mesh, the error of the finest.
     pub fn plot_solutions(&self) -> Plot {
         match &self.subject {
             Subject::Line(exact, profiles) => profiles_over(exact, profiles, &self.entries),
+            Subject::Mesh { name, mesh, errors } => super::space::picture_of(mesh, errors, "error").title(name),
         }
     }
 

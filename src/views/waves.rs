@@ -109,8 +109,10 @@ impl History {
     }
 
     fn plot_of(&self, name: &str, values: Vec<f64>) -> Plot {
-        axes("t", name)
-            .with(&Series::line(self.times().into_iter().zip(values)).label(format!("x = {}", self.position()).replace('-', "−")))
+        axes("t", name).with(
+            &Series::line(self.times().into_iter().zip(values))
+                .label(format!("x = {}", self.position()).replace('-', "−")),
+        )
     }
 
     /// The state against time.

@@ -43,7 +43,7 @@ pub(super) fn first(Parts { data, speeds, walls, .. }: &Parts) -> Result<Vec<f64
 }
 
 /// Sorted levels, with those of `more` that are not too close to another.
-fn joined(levels: &[f64], mut more: Vec<f64>, apart: f64) -> Vec<f64> {
+pub(super) fn joined(levels: &[f64], mut more: Vec<f64>, apart: f64) -> Vec<f64> {
     more.retain(|&state| {
         levels.get(levels.partition_point(|&level| level < state - apart)).is_none_or(|&level| level > state + apart)
     });

@@ -7,6 +7,7 @@ mod ladder;
 mod levels;
 mod ramps;
 mod staircase;
+mod sweep;
 mod tracker;
 mod walls;
 
@@ -19,6 +20,7 @@ use ladder::Ladder;
 use levels::MOST_FRONTS;
 use ramps::Ramps;
 use staircase::Staircase;
+pub(crate) use sweep::Sweeper;
 
 /// The solution for one set of levels.
 struct Round {

@@ -5,14 +5,10 @@ use crate::score::run::Source;
 use crate::table::Sheet;
 use crate::{DataFile, Result};
 
-const TIME: &[&str] = &["t", "time"];
 const X: &[&str] = &["x", "xc", "x_c", "centre", "center", "x_centre", "x_center", "position"];
 const LEFT: &[&str] = &["left", "x_left", "xleft", "xl", "x_l", "x_lo", "xlo"];
 const RIGHT: &[&str] = &["right", "x_right", "xright", "xr", "x_r", "x_hi", "xhi"];
 const VALUE: &[&str] = &["u", "q", "value"];
-
-/// Times that agree to the six digits of C's `%g` are the same.
-const TIME_PRECISION: f64 = 5e-6;
 
 /// Places are increasing, and everything is finite.
 pub(super) struct Samples {
@@ -30,6 +26,9 @@ impl Samples {
     pub fn of(source: &Source, time: f64) -> Result<Samples> {
         let (places, values) = match source {
             Source::File(file) => return Samples::read(file, time),
+            Source::Mesh(..) => {
+                return Err(crate::Error::Invalid("a problem on a line needs a run on a grid, not on a mesh".into()));
+            }
             Source::Points { x, values } => {
                 check(x, values, x.len())?;
                 (Places::Points(x.to_vec()), values)
@@ -45,11 +44,8 @@ impl Samples {
     fn read(file: &DataFile, time: f64) -> Result<Samples> {
         let sheet = file.sheet()?;
         sheet.check_column_count()?;
-        if let Some(stated) = sheet.time().filter(|&stated| !is_same_time(stated, time)) {
-            return Err(sheet.error(format!("the file beside it gives its time as {stated}, not {time}")));
-        }
         let (clock, columns) = columns(&sheet)?;
-        let mut rows = rows_at(&sheet, clock, time)?;
+        let mut rows = sheet.rows_at(clock, time)?;
         let places = match columns[..] {
             [_] => sheet.check_no_skipped_lines().map(|()| Places::Unstated)?,
             [x, _] => {
@@ -73,13 +69,9 @@ fn check(places: &[f64], values: &[f64], expected: usize) -> Result<()> {
     Ok(())
 }
 
-fn is_same_time(stated: f64, time: f64) -> bool {
-    (stated - time).abs() <= TIME_PRECISION * time
-}
-
 /// The column of times if there is one, and those of the places and the values.
 fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
-    let mut clock = sheet.headed(TIME).first().copied();
+    let mut clock = sheet.clock();
     if let Some(mut chosen) = sheet.chosen()? {
         if chosen.len() > 2 && clock == Some(chosen[0]) {
             chosen.remove(0);
@@ -92,7 +84,7 @@ fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
     clock = clock.filter(|_| among.len() > 2 || !has(X));
     among.retain(|&column| Some(column) != clock);
     if has(X) && has(&["y"]) && has(VALUE) {
-        return Err(sheet.error("it has x and y, but the problem is on a line; if y is no coordinate, use --columns"));
+        return Err(sheet.error("it has x and y, but the problem is on a line: add --flux-y, or choose --columns"));
     }
     let names: &[&[&str]] = match among.len() {
         _ if has(LEFT) && has(RIGHT) => &[LEFT, RIGHT, VALUE],
@@ -105,18 +97,6 @@ fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
         among.retain(|column| !centres.contains(column));
     }
     Ok((clock, sheet.choose(names, &among)?))
-}
-
-fn rows_at(sheet: &Sheet, clock: Option<usize>, time: f64) -> Result<Vec<usize>> {
-    let mut rows: Vec<usize> = (0..sheet.rows()).collect();
-    let Some(clock) = clock else { return Ok(rows) };
-    let times = sheet.numbers(clock, &rows)?;
-    let nearest = times.iter().copied().min_by(|a, b| (a - time).abs().total_cmp(&(b - time).abs())).unwrap_or(time);
-    if !is_same_time(nearest, time) {
-        return Err(sheet.error(format!("it has no rows at t = {time}: the nearest time is {nearest}")));
-    }
-    rows.retain(|&row| times[row] == nearest);
-    Ok(rows)
 }
 
 fn cells(sheet: &Sheet, columns: [usize; 2], rows: &mut [usize]) -> Result<Places> {

@@ -15,6 +15,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+mod times;
 
 use std::path::{Path, PathBuf};
 

@@ -31,10 +31,6 @@ impl Sheet {
         self.fields.first().map_or(0, |field| field.values.len())
     }
 
-    pub fn time(&self) -> Option<f64> {
-        self.time
-    }
-
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Fault::new(cause).in_file(&self.path)
     }

@@ -1,0 +1,103 @@
+//! Picks the route in two and three dimensions.
+
+use std::array::from_fn;
+
+use super::sheets::{self, Goal};
+use super::solution::Outcome;
+use super::survey::{Survey, sampled_curvature, settled};
+use super::{Curvature, HamiltonJacobi, Route, reach, scheme};
+use crate::error::require;
+use crate::numeric::magnitude;
+use crate::space::{AXES, Multi, corners, hull, padded, scattered};
+use crate::{Mesh, Result};
+
+fn is_quadratic(function: &Multi) -> bool {
+    matches!(function, Multi::Formula(program) if program.degree() <= 2.0)
+}
+
+/// Whether the slope of periodic data jumps where the period closes. It is an error if the value does.
+fn has_seam<const D: usize>(survey: &Survey<D>) -> Result<bool> {
+    let (points, steepest) = (scattered(&survey.region, 6), magnitude(survey.slopes.as_flattened().iter().copied()));
+    let mut kinked = false;
+    for (axis, name) in AXES.iter().enumerate().take(D) {
+        let on_face = |x: f64| {
+            survey.data_jets.at_points(
+                &points.iter().map(|point| from_fn(|k| if k == axis { x } else { point[k] })).collect::<Vec<_>>(),
+                0.0,
+            )
+        };
+        for (first, last) in on_face(survey.region.0[axis]).iter().zip(on_face(survey.region.1[axis])) {
+            let step = (last.value - first.value).abs();
+            require!(
+                step <= 1e-9 * survey.spread(),
+                "periodic data must have the same values at both ends of {name}, but they differ by {step:.3e}"
+            );
+            kinked |= !(0..D).all(|k| (last.slope[k] - first.slope[k]).abs() <= 1e-7 * steepest);
+        }
+    }
+    Ok(kinked)
+}
+
+pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &Mesh) -> Result<Outcome> {
+    let (domain, window) = (corners::<D>(&problem.data.domain), corners::<D>(&mesh.window()));
+    let home = Survey::new(problem, domain, true)?;
+    let (spread, mut notes) = (home.spread(), Vec::new());
+    // `near` holds the feet of the characteristics, and `far` all that could bear on the window.
+    let (near, far, seam) = if problem.data.periodic {
+        (None, None, has_seam(&home)?)
+    } else {
+        let around = Survey::new(problem, hull([domain.0, domain.1, window.0, window.1].into_iter()), false)?;
+        let sources = reach::sources(&around, time, &window)?;
+        let near = Survey::new(problem, sources, true)?;
+        let all = hull([sources.0, sources.1, window.0, window.1].into_iter());
+        let far = Survey::new(problem, padded(&all, near.fastest().map(|speed| time * speed)), false)?;
+        (Some(near), Some(far), false)
+    };
+    let (near, far) = (near.as_ref().unwrap_or(&home), far.as_ref().unwrap_or(&home));
+
+    let stated = problem.stated[0].or(problem.hamiltonian.known);
+    let hamiltonian = settled(
+        "the Hamiltonian",
+        sampled_curvature(&problem.function, &far.slopes, &far.hamiltonian),
+        stated,
+        is_quadratic(&problem.function),
+    )?;
+    let data = || {
+        settled(
+            "the data",
+            sampled_curvature(&problem.data.function, &far.points, &far.data)
+                .map(|holds| holds && !problem.data.periodic),
+            problem.stated[1],
+            is_quadratic(&problem.data.function),
+        )
+    };
+    let exact = match hamiltonian {
+        _ if time == 0.0 => Some((Route::Characteristics, 1.0, None)),
+        (Curvature::Neither, _) => match data()? {
+            (Curvature::Neither, _) => {
+                let breaking = if sheets::has_kinks(problem, far) { 0.0 } else { far.breaking_time() };
+                let note = format!(
+                    "that characteristics do not cross before t = {breaking:.6} was only established by sampling"
+                );
+                (time <= breaking).then_some((Route::Characteristics, 1.0, Some(note)))
+            }
+            (curvature, note) => Some((Route::Hopf, if curvature == Curvature::Convex { -1.0 } else { 1.0 }, note)),
+        },
+        (curvature, note) => Some((Route::HopfLax, if curvature == Curvature::Convex { 1.0 } else { -1.0 }, note)),
+    };
+    if let Some((route, sign, note)) = exact {
+        let goal = Goal { route, time, sign, spread };
+        let outcome = if time == 0.0 {
+            Some(sheets::at_start(problem, near, mesh)?)
+        } else if seam || near.is_rough {
+            None
+        } else {
+            sheets::solve(problem, near, goal, mesh)
+        };
+        match outcome {
+            Some(outcome) => return Ok(Outcome { notes: Vec::from_iter(note), ..outcome }),
+            None => notes.push(format!("{route} would apply, but the characteristics of a kink could not be followed; that needs a formula made of abs, min, max and sqrt")),
+        }
+    }
+    Ok(Outcome { notes, ..scheme::solve(problem, near, far, time, mesh, spread)? })
+}

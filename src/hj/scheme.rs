@@ -1,0 +1,252 @@
+//! Where no formula exists: fifth-order WENO slopes, kept within `√h` of the one-sided differences.
+//!
+//! That makes it Lax–Friedrichs' monotone scheme plus a term that vanishes with the mesh, so it converges to the viscosity
+//! solution, which plain WENO need not (Oberman and Salvador, *J. Comput. Phys.* 284, 2015). Where the solution is smooth
+//! the filter does not act.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::solution::Outcome;
+use super::survey::{Survey, undefined_hamiltonian};
+use super::{HamiltonJacobi, Route};
+use crate::numeric::magnitude;
+use crate::space::{
+    Bounds, Multi, Refinement, Spline, corners, hull, lattice, padded, ravel, scattered, sizes, unravel,
+};
+use crate::{Error, Field, Mesh, Result};
+
+const GHOSTS: usize = 3;
+/// The most cells times stages of one run: about a minute on one core.
+const MOST_WORK: f64 = 3e9;
+const MOST_CELLS: f64 = 3e7;
+
+struct Scheme<'a, const D: usize> {
+    hamiltonian: &'a Multi,
+    periodic: bool,
+    counts: [usize; D],
+    steps: [f64; D],
+    /// The slopes of the data, between which those of the solution stay.
+    slopes: Bounds<D>,
+    speeds: [f64; D],
+}
+
+/// The WENO slope from five differences, of which the middle one is on the side that it leans to.
+#[inline(always)]
+fn weno([a, b, c, d, e]: [f64; 5], floor: f64, filter: f64) -> f64 {
+    let square = |x: f64| x * x;
+    let roughness = |bend: f64, tilt: f64| square(floor + 13.0 * square(bend) + 3.0 * square(tilt));
+    let (r0, r1, r2) = (
+        roughness(a - 2.0 * b + c, a - 4.0 * b + 3.0 * c),
+        roughness(b - 2.0 * c + d, b - d),
+        roughness(c - 2.0 * d + e, 3.0 * c - 4.0 * d + e),
+    );
+    let (w0, w1, w2) = (r1 * r2, 6.0 * r0 * r2, 3.0 * r0 * r1);
+    let correction = (w0 * (2.0 * a - 7.0 * b + 5.0 * c) + w1 * (2.0 * d - b - c) + w2 * (5.0 * d - 4.0 * c - e))
+        / (6.0 * (w0 + w1 + w2));
+    c + limited(correction, -filter, filter)
+}
+
+/// As `clamp`, in a form that becomes vector code.
+#[inline(always)]
+fn limited(value: f64, low: f64, high: f64) -> f64 {
+    let raised = if value < low { low } else { value };
+    if raised > high { high } else { raised }
+}
+
+/// Along one axis, for a row: the mean of the slopes from both sides, and the dissipation added to `rates`.
+/// Slopes are in units of `unit`, which keeps the weights within range.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn one_axis(rows: [&[f64]; 7], [step, unit, filter, speed, low, high]: [f64; 6], means: &mut [f64], rates: &mut [f64]) {
+    let (count, scale) = (means.len(), 1.0 / (step * unit));
+    let (rows, rates) = (rows.map(|row| &row[..count]), &mut rates[..count]);
+    for k in 0..count {
+        let d: [f64; 6] = from_fn(|gap| (rows[gap + 1][k] - rows[gap][k]) * scale);
+        let (behind, ahead) =
+            (weno([d[0], d[1], d[2], d[3], d[4]], 1e-9, filter), weno([d[5], d[4], d[3], d[2], d[1]], 1e-9, filter));
+        means[k] = limited(0.5 * unit * (behind + ahead), low, high);
+        rates[k] += 0.5 * unit * speed * (ahead - behind);
+    }
+}
+
+impl<const D: usize> Scheme<'_, D> {
+    fn padded_counts(&self) -> [usize; D] {
+        self.counts.map(|count| count + 2 * GHOSTS)
+    }
+
+    fn stride(&self, axis: usize) -> usize {
+        self.padded_counts()[..axis].iter().product()
+    }
+
+    fn time_steps(&self, time: f64) -> f64 {
+        (time * (0..D).map(|k| self.speeds[k] / self.steps[k]).sum::<f64>() / 0.95).ceil().max(1.0)
+    }
+
+    /// The ghosts repeat the period, or continue the last slope.
+    fn fill_ghosts(&self, values: &mut [f64]) {
+        for axis in 0..D {
+            let (count, stride) = (self.counts[axis], self.stride(axis));
+            for slab in values.chunks_mut(stride * (count + 2 * GHOSTS)) {
+                for (depth, k) in (0..GHOSTS).flat_map(|depth| (0..stride).map(move |k| (depth, k))) {
+                    let (low, high) = ((GHOSTS - 1 - depth) * stride + k, (GHOSTS + count + depth) * stride + k);
+                    slab[low] = if self.periodic {
+                        slab[low + count * stride]
+                    } else {
+                        2.0 * slab[low + stride] - slab[low + 2 * stride]
+                    };
+                    slab[high] = if self.periodic {
+                        slab[high - count * stride]
+                    } else {
+                        2.0 * slab[high - stride] - slab[high - 2 * stride]
+                    };
+                }
+            }
+        }
+    }
+
+    /// One stage of Shu and Osher's Runge–Kutta method: `keep·start + (1 − keep)·(current + dt·rate)`.
+    fn stage(&self, start: &[f64], current: &[f64], keep: f64, dt: f64, next: &mut [f64]) {
+        let (padded, count) = (self.padded_counts(), self.counts[0]);
+        let unit = magnitude(sizes(&self.slopes)).max(1e-150);
+        let scratch = || (from_fn::<_, D, _>(|_| vec![0.0; count]), vec![0.0; count], vec![0.0; count]);
+        next.par_chunks_mut(padded[0]).enumerate().with_min_len(16).for_each_init(
+            scratch,
+            |(means, rates, energies), (row, next)| {
+                let (first, index) = (row * padded[0] + GHOSTS, unravel(row * padded[0], padded));
+                if !(1..D).all(|k| (GHOSTS..GHOSTS + self.counts[k]).contains(&index[k])) {
+                    return;
+                }
+                rates.fill(0.0);
+                for (axis, means) in means.iter_mut().enumerate() {
+                    let (stride, filter) = (self.stride(axis), (self.counts[axis] as f64).sqrt().recip());
+                    let settings =
+                        [self.steps[axis], unit, filter, self.speeds[axis], self.slopes.0[axis], self.slopes.1[axis]];
+                    one_axis(from_fn(|k| &current[first + k * stride - GHOSTS * stride..]), settings, means, rates);
+                }
+                self.hamiltonian.evaluate(&means.each_ref().map(Vec::as_slice), energies);
+                for k in 0..count {
+                    next[GHOSTS + k] =
+                        keep * start[first + k] + (1.0 - keep) * (current[first + k] + dt * (rates[k] - energies[k]));
+                }
+            },
+        );
+        self.fill_ghosts(next);
+    }
+
+    fn run(&self, data: &Field, mesh: &Mesh, time: f64) -> Result<Spline> {
+        let (padded, centres) = (self.padded_counts(), from_fn::<_, D, _>(|axis| mesh.centres(axis)));
+        let mut inner = vec![0.0; mesh.cells()];
+        data.function.evaluate(&centres.each_ref().map(Vec::as_slice), &mut inner);
+        if let Some(cell) = inner.iter().position(|value| !value.is_finite()) {
+            return Err(Field::not_finite(&centres.map(|column| column[cell])));
+        }
+        let places = || lattice(self.counts).map(|cell| ravel(cell.map(|index| index + GHOSTS), padded));
+        let mut values = vec![0.0; padded.iter().product()];
+        places().zip(&inner).for_each(|(place, value)| values[place] = *value);
+        self.fill_ghosts(&mut values);
+        let (mut first, mut second, steps) = (values.clone(), values.clone(), self.time_steps(time));
+        for _ in 0..steps as usize {
+            self.stage(&values, &values, 0.0, time / steps, &mut first);
+            self.stage(&values, &first, 0.75, time / steps, &mut second);
+            self.stage(&values, &second, 1.0 / 3.0, time / steps, &mut first);
+            std::mem::swap(&mut values, &mut first);
+        }
+        inner = places().map(|place| values[place]).collect();
+        if !inner.iter().all(|value| value.is_finite()) {
+            return Err(Error::Invalid(
+                "the Hamiltonian is not finite for some slope between those of the data".into(),
+            ));
+        }
+        Ok(Spline::new(mesh, &inner, self.periodic))
+    }
+}
+
+/// The greatest slope of the Hamiltonian along each axis over a box, from differences, which also span kinks.
+fn speeds_over<const D: usize>(hamiltonian: &Multi, slopes: &Bounds<D>) -> Result<[f64; D]> {
+    let mut speeds = [0.0; D];
+    let points = scattered(slopes, if D == 2 { 96 } else { 24 });
+    let values = hamiltonian.at_points(&points);
+    if let Some(index) = values.iter().position(|value| !value.is_finite()) {
+        return Err(undefined_hamiltonian(&points[index]));
+    }
+    for (axis, speed) in speeds.iter_mut().enumerate() {
+        let step = 1e-6 * magnitude([slopes.0[axis], slopes.1[axis], 1e-3 * magnitude(sizes(slopes)), 1e-100]);
+        let moved: Vec<[f64; D]> =
+            points.iter().map(|point| from_fn(|k| point[k] + if k == axis { step } else { 0.0 })).collect();
+        *speed = 1.03
+            * magnitude(
+                hamiltonian.at_points(&moved).iter().zip(&values).map(|(after, before)| (after - before) / step),
+            );
+    }
+    Ok(speeds)
+}
+
+/// Refines the grid until two solutions agree to the tolerance.
+pub(super) fn solve<const D: usize>(
+    problem: &HamiltonJacobi,
+    near: &Survey<D>,
+    far: &Survey<D>,
+    time: f64,
+    mesh: &Mesh,
+    spread: f64,
+) -> Result<Outcome> {
+    let (periodic, window) = (problem.data.periodic, corners::<D>(&mesh.window()));
+    let region = if periodic {
+        near.region
+    } else {
+        let speeds = speeds_over(&problem.function, &hull(near.slopes.iter().copied()))?;
+        padded(&window, from_fn(|k| time * speeds[k] + 0.1 * sizes(&window)[k]))
+    };
+    let checks = scattered(if periodic { &region } else { &window }, if D == 2 { 128 } else { 24 });
+    let slopes = slopes_on(far, &region);
+    let speeds = speeds_over(&problem.function, &slopes)?;
+    let scheme = |along: f64| Scheme {
+        hamiltonian: &problem.function,
+        periodic,
+        counts: [along as usize; D],
+        steps: sizes(&region).map(|size| size / along),
+        slopes,
+        speeds,
+    };
+    // Kinks hold the order at two, or at one beside a fan.
+    let refinement = Refinement {
+        dimension: D,
+        first: if D == 2 { 40.0 } else { 16.0 },
+        tolerance: problem.tolerance(),
+        orders: (1.0, 1.6),
+        most_work: MOST_WORK,
+        most_cells: MOST_CELLS,
+    };
+    let (spline, error) = refinement.solve(
+        |along| Ok(3.0 * scheme(along).time_steps(time) * along.powi(D as i32)),
+        |along| {
+            let mesh = Mesh::new(from_fn::<_, D, _>(|k| region.0[k]..region.1[k]), along as usize)?;
+            let spline = scheme(along).run(&problem.data, &mesh, time)?;
+            let values = checks.par_iter().map(|&point| spline.jet(point).value / spread).collect();
+            Ok((spline, values))
+        },
+    )?;
+    let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
+    let jet = |cell: usize| spline.jet::<D>(from_fn(|k| mesh.0[k].centre(unravel(cell, counts)[k])));
+    let column = |column: usize| {
+        Arc::new(crate::parallel::tabulated(mesh.cells(), |cell| {
+            if column == 0 { jet(cell).value } else { jet(cell).slope[column - 1] }
+        }))
+    };
+    let columns = (0..=D).map(column).collect();
+    let probe = Box::new(move |point: &[f64]| {
+        let jet = spline.jet::<D>(from_fn(|k| point[k]));
+        Ok([jet.value].into_iter().chain(jet.slope).collect())
+    });
+    Ok(Outcome { route: Route::Scheme, columns, probe, error, spread, notes: Vec::new() })
+}
+
+/// A box around the slopes of the data, with room for the extremes that fall between samples.
+fn slopes_on<const D: usize>(survey: &Survey<D>, region: &Bounds<D>) -> Bounds<D> {
+    let points = scattered(region, if D == 2 { 256 } else { 40 });
+    let jets = survey.data_jets.at_points(&points, 0.0);
+    let slopes = hull(jets.iter().filter(|jet| jet.is_finite()).map(|jet| jet.slope));
+    padded(&slopes, sizes(&slopes).map(|size| 0.02 * size))
+}

@@ -1,0 +1,149 @@
+//! Cells of feet, with what their characteristics bring and where.
+
+use std::array::from_fn;
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
+
+use super::System;
+use crate::hj::matrix::{Matrix, apply, dot, invariants, inverse, minus, plus, product, stretch};
+
+use crate::numeric::magnitude;
+use crate::space::{Bounds, Jet, hull, lattice, padded, ravel, sizes};
+
+/// About 1.5 GiB.
+pub(super) const MOST_CELLS: usize = 4_000_000;
+
+pub(super) enum Shape<const D: usize> {
+    /// The map is close enough to linear for Newton's method to converge from it.
+    Linear {
+        /// From a step in `x` to steps in the foot and in the slope.
+        to_foot: Matrix<D>,
+        to_slope: Matrix<D>,
+        /// How far the linear model is off, as a share of the cell.
+        curl: f64,
+    },
+    Bent,
+    /// Turned inside out by a fold, so that it wins nowhere.
+    Folded,
+    /// A closure has a kink here, or a function is undefined.
+    Broken,
+}
+
+pub(super) struct Cell<const D: usize> {
+    pub foot: [f64; D],
+    pub half: [f64; D],
+    /// Where the characteristic from the middle arrives, its slope, and its value times the sign.
+    pub image: [f64; D],
+    pub slope: [f64; D],
+    pub value: f64,
+    pub bounds: Bounds<D>,
+    /// The most by which the model of the value may be off.
+    pub slack: f64,
+    pub shape: Shape<D>,
+    /// Whether the data itself is far from quadratic on it.
+    pub is_coarse: bool,
+    halves: OnceLock<Vec<Self>>,
+}
+
+/// Some cells of the first cut, with a box around all their images.
+pub(super) struct Block<const D: usize> {
+    pub cells: Vec<Cell<D>>,
+    pub bounds: Bounds<D>,
+}
+
+impl<const D: usize> Block<D> {
+    pub const SIDE: usize = if D == 2 { 8 } else { 4 };
+
+    /// The block at a place among so many along each axis.
+    pub fn new(system: &System<D>, place: [usize; D], along: usize) -> Self {
+        let size = sizes(&system.region).map(|size| size / along as f64);
+        // The offset keeps corners off the round places where kinks usually are.
+        let corner = from_fn(|k| system.region.0[k] + size[k] * (place[k] as f64 + 0.0137 * (k + 1) as f64));
+        let cells = cut(system, corner, size, Self::SIDE);
+        Self { bounds: hull(cells.iter().flat_map(|cell| [cell.bounds.0, cell.bounds.1])), cells }
+    }
+}
+
+/// Cuts a box into `side` cells along each axis.
+fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], side: usize) -> Vec<Cell<D>> {
+    let (half, nodes) = (size.map(|size| 0.5 * size / side as f64), [side + 1; D]);
+    let place = |index: [usize; D], offset: f64| from_fn(|k| corner[k] + (2.0 * index[k] as f64 + offset) * half[k]);
+    let feet: Vec<[f64; D]> =
+        lattice(nodes).map(|node| place(node, 0.0)).chain(lattice([side; D]).map(|cell| place(cell, 1.0))).collect();
+    let (mut data, mut hamiltonian) = (vec![Jet::ZERO; feet.len()], vec![Jet::ZERO; feet.len()]);
+    system.data.evaluate(|k| (system.wrapped(feet[k]), system.rounding), &mut data);
+    system.hamiltonian.evaluate(|k| (data[k].slope, system.rounding), &mut hamiltonian);
+    let (time, first_middle) = (system.goal.time, nodes.iter().product::<usize>());
+    let image_of = |k: usize| plus(feet[k], time, hamiltonian[k].slope);
+    let cell = |(index, middle): ([usize; D], usize)| {
+        let corners = lattice([2; D]).map(|corner| ravel(from_fn(|k| index[k] + corner[k]), nodes));
+        let (foot, image, Jet { slope, bend, value }) = (feet[middle], image_of(middle), data[middle]);
+        let stretch = stretch(time, &hamiltonian[middle].bend, &bend);
+        let to_foot = inverse(&stretch);
+        // The largest departures at the corners: from the middle, and from the linear model.
+        let (mut spread, mut off, mut slope_off, mut curl) = ([0.0f64; D], [0.0f64; D], [0.0f64; D], 0.0f64);
+        let widen = |most: &mut [f64; D], new: [f64; D]| *most = from_fn(|k| most[k].max(new[k].abs()));
+        let mut is_finite = data[middle].is_finite() && hamiltonian[middle].is_finite();
+        for corner in corners.clone() {
+            let step = minus(feet[corner], foot);
+            let (missed, turned) =
+                (minus(minus(image_of(corner), image), apply(&stretch, step)), minus(data[corner].slope, slope));
+            widen(&mut spread, turned);
+            widen(&mut off, missed);
+            widen(&mut slope_off, minus(turned, apply(&bend, step)));
+            let back = apply(&to_foot, missed);
+            curl = (0..D)
+                .map(|k| (back[k] / half[k]).abs())
+                .fold(curl, |most, share| if share <= most { most } else { share.min(f64::MAX) });
+            is_finite &= missed.iter().chain(&turned).all(|x| x.is_finite());
+        }
+        let around = hull(corners.map(image_of).chain([image]));
+        // Beside a rounded kink the linear model is far off, but the images still lie near those of the corners.
+        let bounds = padded(
+            &around,
+            from_fn(|k| {
+                (1.2 * off[k]).min(0.6 * sizes(&around)[k])
+                    + 0.02 * sizes(&around)[k]
+                    + 4.0 * f64::EPSILON * image[k].abs()
+            }),
+        );
+        let reach: [f64; D] = from_fn(|k| (bounds.1[k] - image[k]).max(image[k] - bounds.0[k]));
+        let is_linear = curl < 0.25 && magnitude(slope_off) <= 0.3 * magnitude(spread) + 1e-6 * system.scales[1];
+        let to_slope = product(&bend, &to_foot);
+        let (shape, slack) = match () {
+            () if !is_finite => (Shape::Broken, f64::INFINITY),
+            () if !is_linear => (Shape::Bent, 1.3 * dot(spread, reach)),
+            () if invariants(&stretch)[..D].iter().any(|&invariant| invariant <= 0.0) => (Shape::Folded, 0.0),
+            () => {
+                (Shape::Linear { to_foot, to_slope, curl }, 1.5 * dot(plus(slope_off, curl * D as f64, spread), reach))
+            }
+        };
+        let bounds = if is_finite {
+            bounds
+        } else {
+            padded(
+                &hull([around.0, around.1, foot].into_iter().filter(|point| point.iter().all(|x| x.is_finite()))),
+                half,
+            )
+        };
+        let value =
+            system.goal.sign * (value + time * (dot(slope, hamiltonian[middle].slope) - hamiltonian[middle].value));
+        let is_coarse = magnitude(slope_off) > 0.1 * system.scales[1];
+        Cell { foot, half, image, slope, value, bounds, slack, shape, is_coarse, halves: OnceLock::new() }
+    };
+    system.cells_made.fetch_add(feet.len() - first_middle, Ordering::Relaxed);
+    lattice([side; D]).zip(first_middle..).map(cell).collect()
+}
+
+impl<const D: usize> Cell<D> {
+    pub fn halves(&self, system: &System<D>) -> &[Self] {
+        self.halves.get_or_init(|| cut(system, minus(self.foot, self.half), self.half.map(|half| 2.0 * half), 2))
+    }
+}
+
+impl<const D: usize> System<D> {
+    #[inline]
+    pub fn wrapped(&self, foot: [f64; D]) -> [f64; D] {
+        from_fn(|axis| self.field.wrapped(axis, foot[axis]))
+    }
+}

@@ -1,0 +1,275 @@
+//! The exact routes: `w` is the least (or greatest) value that any characteristic brings to a point.
+//!
+//! The feet are cut into cells, and a cell is halved until the characteristic map is nearly linear on it, or until it is
+//! clear that it wins nowhere. A linear cell tells each point in its image roughly where its characteristic starts and what
+//! it brings. Newton's method then finishes every one that might win. Neither `H` nor the data is ever Legendre transformed,
+//! so degenerate and anisotropic ones need no special care.
+
+mod cell;
+mod newton;
+mod tile;
+
+use std::array::from_fn;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::solution::Outcome;
+use super::survey::Survey;
+use super::{HamiltonJacobi, Route};
+use crate::numeric::{EPSILON, magnitude};
+use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
+use crate::{Error, Field, Mesh, Result};
+use cell::Block;
+use tile::{Best, Tile};
+
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub route: Route,
+    pub time: f64,
+    /// 1 if the least value wins, and −1 if the greatest does.
+    pub sign: f64,
+    /// The range of the data.
+    pub spread: f64,
+}
+
+/// The characteristics of a problem, with its kinks rounded.
+struct System<const D: usize> {
+    goal: Goal,
+    field: Field,
+    data: Jets<D>,
+    hamiltonian: Jets<D>,
+    region: Bounds<D>,
+    /// The sizes of feet and of slopes, by which steps are judged.
+    scales: [f64; 2],
+    /// How much kinks are rounded in the cells, and the most by which a rounding of one changes a value.
+    rounding: f64,
+    shift_per_rounding: f64,
+    /// The speed of the mean slope of periodic data.
+    drift: [f64; D],
+    cells_made: AtomicUsize,
+}
+
+struct Sheets<const D: usize> {
+    system: System<D>,
+    blocks: Vec<Block<D>>,
+}
+
+/// The slopes that the data takes, with zero if that lies among them: the usual place of a kink.
+fn slopes_and_zero<const D: usize>(survey: &Survey<D>) -> Vec<[f64; D]> {
+    let (low, high) = hull(survey.slopes.iter().copied());
+    survey.slopes.iter().copied().chain((0..D).all(|k| low[k] <= 0.0 && 0.0 <= high[k]).then_some([0.0; D])).collect()
+}
+
+fn rounded<const D: usize>(function: &Multi, points: &[[f64; D]]) -> Option<Jets<D>> {
+    let Multi::Formula(program) = function else { return None };
+    let columns: [Vec<f64>; D] = from_fn(|axis| points.iter().map(|point| point[axis]).collect());
+    Some(Jets::Symbolic(Arc::new(program.rounded(&columns.each_ref().map(Vec::as_slice))?.with_derivatives(D))))
+}
+
+/// Whether the data or the Hamiltonian may have a kink.
+pub(super) fn has_kinks<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> bool {
+    let switches = |function: &Multi| matches!(function, Multi::Formula(program) if program.has_switches());
+    survey.is_rough
+        || switches(&problem.data.function)
+        || switches(&problem.function)
+        || rounded(&problem.data.function, &survey.points).is_some()
+        || rounded(&problem.function, &slopes_and_zero(survey)).is_some()
+}
+
+impl<const D: usize> Sheets<D> {
+    /// Cuts the feet into about `along` cells along each axis.
+    fn new(problem: &HamiltonJacobi, survey: &Survey<D>, goal: Goal, along: usize, rounding: f64) -> Self {
+        let slopes = slopes_and_zero(survey);
+        let (data, hamiltonian) =
+            (rounded(&problem.data.function, &survey.points), rounded(&problem.function, &slopes));
+        let shift = |jets: &Option<Jets<D>>, points: &[[f64; D]]| {
+            let both = jets
+                .iter()
+                .flat_map(|jets| jets.at_points(points, rounding).into_iter().zip(jets.at_points(points, 0.0)));
+            3.0 * magnitude(both.map(|(round, sharp)| round.value - sharp.value)) / rounding
+        };
+        let shift_per_rounding = shift(&data, &survey.points) + goal.time * shift(&hamiltonian, &slopes);
+        let rounding = if data.is_some() || hamiltonian.is_some() { rounding } else { 0.0 };
+        let (data, hamiltonian) =
+            (data.unwrap_or(survey.data_jets.clone()), hamiltonian.unwrap_or(survey.hamiltonian_jets.clone()));
+        let drift = hamiltonian.at_points(&[[0.0; D]], rounding)[0]
+            .slope
+            .map(|speed| if speed.is_finite() { speed } else { 0.0 });
+        let steepest = magnitude(slopes.as_flattened().iter().copied());
+        let scales = [magnitude(sizes(&survey.region)), if steepest > 0.0 { steepest } else { 1.0 }];
+        let system = System {
+            goal,
+            field: problem.data.clone(),
+            data,
+            hamiltonian,
+            region: survey.region,
+            scales,
+            rounding,
+            shift_per_rounding,
+            drift,
+            cells_made: AtomicUsize::new(0),
+        };
+        let counts = [along.div_ceil(Block::<D>::SIDE); D];
+        let blocks = (0..counts.iter().product())
+            .into_par_iter()
+            .map(|number| Block::new(&system, unravel(number, counts), counts[0]))
+            .collect();
+        Self { system, blocks }
+    }
+
+    /// The share of the cells in which the slope of the data is far from linear.
+    fn coarseness(&self) -> f64 {
+        let cells = || self.blocks.iter().flat_map(|block| &block.cells);
+        cells().filter(|cell| cell.is_coarse).count() as f64 / cells().count() as f64
+    }
+
+    /// `w` and its slopes on a lattice of points, with the sum of their doubts. It gives up once that is above `allowed`.
+    fn on_lattice(
+        &self,
+        first: [f64; D],
+        step: [f64; D],
+        counts: [usize; D],
+        allowed: f64,
+    ) -> Option<(Vec<Vec<f64>>, f64)> {
+        let widths = sizes(&self.system.region);
+        let side: [usize; D] =
+            from_fn(|k| ((0.25 * widths[k] / step[k]) as usize).clamp(1, if D == 2 { 24 } else { 12 }));
+        let tiles: [usize; D] = from_fn(|k| counts[k].div_ceil(side[k]));
+        let layer: usize = counts[..D - 1].iter().product();
+        let mut columns: Vec<Vec<f64>> = (0..=D).map(|_| vec![0.0; layer * counts[D - 1]]).collect();
+        // A slab is the tiles that share their place along the last axis, which fill one stretch of each column.
+        let mut slabs: Vec<Vec<&mut [f64]>> = (0..tiles[D - 1]).map(|_| Vec::new()).collect();
+        for column in &mut columns {
+            column.chunks_mut(layer * side[D - 1]).zip(&mut slabs).for_each(|(stretch, slab)| slab.push(stretch));
+        }
+        let fill = |(level, mut slab): (usize, Vec<&mut [f64]>)| {
+            let (mut doubt, mut scratch) = (0.0, Default::default());
+            for place in lattice::<D>(from_fn(|k| if k == D - 1 { 1 } else { tiles[k] })) {
+                let start: [usize; D] = from_fn(|k| side[k] * if k == D - 1 { level } else { place[k] });
+                let tile = Tile {
+                    first: from_fn(|k| first[k] + start[k] as f64 * step[k]),
+                    step,
+                    counts: from_fn(|k| side[k].min(counts[k] - start[k])),
+                };
+                for (best, index) in tile.solve(self, &mut scratch).iter().zip(lattice(tile.counts)) {
+                    let cell = ravel(from_fn(|k| index[k] + side[k] * place[k]), counts);
+                    slab[0][cell] = self.system.goal.sign * best.value;
+                    (0..D).for_each(|k| slab[k + 1][cell] = best.slope[k]);
+                    doubt += best.doubt();
+                }
+                if doubt > allowed || self.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS {
+                    return None;
+                }
+            }
+            Some(doubt)
+        };
+        let doubts: Vec<f64> = slabs.into_par_iter().enumerate().with_max_len(1).map(fill).collect::<Option<_>>()?;
+        Some((columns, doubts.iter().sum()))
+    }
+
+    fn at(&self, point: [f64; D]) -> Best<D> {
+        Tile { first: point, step: [1.0; D], counts: [1; D] }.solve(self, &mut Default::default())[0]
+    }
+}
+
+/// The solution, unless some characteristics cannot be followed.
+pub(super) fn solve<const D: usize>(
+    problem: &HamiltonJacobi,
+    survey: &Survey<D>,
+    goal: Goal,
+    mesh: &Mesh,
+) -> Option<Outcome> {
+    let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
+    let (first, step) = (from_fn(|k| mesh.0[k].centre(0)), from_fn(|k| mesh.0[k].width()));
+    let (least, usual, most) = if D == 2 { (64, 128, 1024) } else { (24, 48, 96) };
+    let (mut along, mut rounding) = ((counts.iter().max()? / 4).clamp(least, usual), if D == 2 { 0.02 } else { 0.05 });
+    let mut sheets = Sheets::new(problem, survey, goal, along, rounding);
+    while sheets.coarseness() > 0.2 && 2 * along <= most {
+        along *= 2;
+        sheets = Sheets::new(problem, survey, goal, along, rounding);
+    }
+    // Some points are found again from other cells and a finer rounding. What either misses shows as a difference.
+    let strides = counts.map(|count| count.div_ceil(if D == 2 { 16 } else { 6 }));
+    let few: [usize; D] = from_fn(|k| counts[k].div_ceil(strides[k]));
+    let allowed =
+        |counts: [usize; D]| problem.tolerance().max(1e-5) * goal.spread * counts.iter().product::<usize>() as f64;
+    let on_few = |sheets: &Sheets<D>| {
+        sheets
+            .on_lattice(first, from_fn(|k| step[k] * strides[k] as f64), few, f64::INFINITY)
+            .map(|found| found.0)
+            .filter(|found| found[0].iter().all(|w| w.is_finite()))
+    };
+    let mut other = on_few(&Sheets::new(problem, survey, goal, 5 * along / 8, 0.3 * rounding))?;
+    loop {
+        let (columns, doubt) = sheets.on_lattice(first, step, counts, allowed(counts))?;
+        let ours = |index: [usize; D]| columns[0][ravel(from_fn(|k| index[k] * strides[k]), counts)];
+        let difference = lattice(few).zip(&other[0]).map(|(index, theirs)| (ours(index) - theirs).abs()).sum::<f64>()
+            / other[0].len() as f64;
+        let size = magnitude(other[0].iter().copied()) + magnitude(survey.data.iter().map(|jet| jet.value));
+        let carried = sheets.system.scales[1]
+            * (magnitude(survey.region.0) + magnitude(survey.region.1) + goal.time * magnitude(sheets.system.drift));
+        let round_off = 2.0 * EPSILON * (size + carried) + 1e-11 * sheets.system.shift_per_rounding;
+        if difference > 100.0 * round_off && 2 * along <= most && rounding > 2e-3 {
+            other[0] = lattice(few).map(ours).collect();
+            (along, rounding) = (2 * along, 0.3 * rounding);
+            sheets = Sheets::new(problem, survey, goal, along, rounding);
+            continue;
+        }
+        let error = (difference + doubt / mesh.cells() as f64 + round_off) / goal.spread;
+        let probe = Box::new(move |point: &[f64]| match sheets.at(from_fn(|k| point[k])) {
+            best if best.doubt() <= allowed_at_a_point(goal) => {
+                Ok([goal.sign * best.value].into_iter().chain(best.slope).collect())
+            }
+            _ => Err(Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart"))),
+        });
+        return Some(Outcome {
+            route: goal.route,
+            columns: columns.into_iter().map(Arc::new).collect(),
+            probe,
+            error,
+            spread: goal.spread,
+            notes: Vec::new(),
+        });
+    }
+}
+
+fn allowed_at_a_point(goal: Goal) -> f64 {
+    1e-4 * goal.spread
+}
+
+/// The data itself, with its slopes.
+pub(super) fn at_start<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>, mesh: &Mesh) -> Result<Outcome> {
+    let (field, jets, nudge) =
+        (problem.data.clone(), survey.data_jets.clone(), sizes(&survey.region).map(|size| 1e-3 * size));
+    let probe = move |point: &[f64]| -> Result<Vec<f64>> {
+        // On a kink that has no slope, one from beside it stands in.
+        let near = |count: f64| {
+            jets.at_points(&[from_fn(|k| field.wrapped(k, point[k] + count * (k + 1) as f64 * nudge[k]))], 0.0)[0].slope
+        };
+        let slope =
+            [0.0, 1e-9, 1.0, -2.0].into_iter().map(near).find(|slope| slope.iter().all(|slope| slope.is_finite()));
+        let value = field.at(point);
+        Ok([value]
+            .into_iter()
+            .chain(slope.filter(|_| value.is_finite()).ok_or_else(|| Field::not_finite(point))?)
+            .collect())
+    };
+    let (centres, mut columns) =
+        (from_fn::<_, D, _>(|axis| mesh.centres(axis)), vec![Vec::with_capacity(mesh.cells()); D + 1]);
+    for cell in 0..mesh.cells() {
+        columns
+            .iter_mut()
+            .zip(probe(&centres.each_ref().map(|column| column[cell]))?)
+            .for_each(|(column, value)| column.push(value));
+    }
+    Ok(Outcome {
+        route: Route::Characteristics,
+        columns: columns.into_iter().map(Arc::new).collect(),
+        probe: Box::new(probe),
+        error: EPSILON,
+        spread: survey.spread(),
+        notes: Vec::new(),
+    })
+}

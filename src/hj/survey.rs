@@ -1,0 +1,146 @@
+//! What samples of the data and the Hamiltonian show: ranges, convexity, and when characteristics cross.
+
+use std::array::from_fn;
+
+use super::matrix::{Matrix, invariants, minus, plus, product};
+use super::{Curvature, HamiltonJacobi, SLOPES};
+use crate::numeric::{EPSILON, Poly, bounds, magnitude};
+use crate::space::{Bounds, Jet, Jets, Multi, hull, least, scattered, sizes};
+use crate::{Error, Field, Result};
+
+pub(super) struct Survey<const D: usize> {
+    pub region: Bounds<D>,
+    pub points: Vec<[f64; D]>,
+    pub data: Vec<Jet<D>>,
+    pub slopes: Vec<[f64; D]>,
+    /// The Hamiltonian at each slope.
+    pub hamiltonian: Vec<Jet<D>>,
+    pub data_jets: Jets<D>,
+    pub hamiltonian_jets: Jets<D>,
+    /// Whether a closure was found to have a kink.
+    pub is_rough: bool,
+}
+
+impl<const D: usize> Survey<D> {
+    /// Samples a region. Where `must_be_finite` is false, places at which the data is undefined are passed over.
+    pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool) -> Result<Self> {
+        let domain: [f64; D] = from_fn(|k| problem.data.domain.0[k].1 - problem.data.domain.0[k].0);
+        let data_jets = Jets::new(&problem.data.function, domain);
+        let points = scattered(&region, if D == 2 { 48 } else { 20 });
+        let data = data_jets.at_points(&points, 0.0);
+        if let Some(index) = data.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
+            return Err(Field::not_finite(&points[index]));
+        }
+        let mut is_rough = data.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
+        let (points, data): (Vec<_>, Vec<_>) = points.into_iter().zip(data).filter(|(_, jet)| jet.is_finite()).unzip();
+        if points.is_empty() {
+            return Err(Error::Invalid("the initial data has no finite slope anywhere".into()));
+        }
+        let slopes: Vec<[f64; D]> = data.iter().map(|jet| jet.slope).collect();
+        let steepest = magnitude(slopes.as_flattened().iter().copied());
+        let hamiltonian_jets = Jets::new(&problem.function, [if steepest > 0.0 { 2.0 * steepest } else { 1.0 }; D]);
+        let hamiltonian = hamiltonian_jets.at_points(&slopes, 0.0);
+        if let Some(index) = hamiltonian.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
+            return Err(undefined_hamiltonian(&slopes[index]));
+        }
+        is_rough |= matches!(problem.function, Multi::Closure(_))
+            && hamiltonian.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
+        Ok(Self { region, points, data, slopes, hamiltonian, data_jets, hamiltonian_jets, is_rough })
+    }
+
+    /// The range of the data, or one if it has none.
+    pub fn spread(&self) -> f64 {
+        let (low, high) = bounds(self.data.iter().map(|jet| jet.value));
+        if high - low > 64.0 * EPSILON * high.abs() { high - low } else { high.abs().max(1.0) }
+    }
+
+    /// The greatest speed of a sampled characteristic along each axis.
+    pub fn fastest(&self) -> [f64; D] {
+        from_fn(|axis| magnitude(self.hamiltonian.iter().map(|jet| jet.slope[axis])))
+    }
+
+    /// When characteristics first cross, from the worst samples and a search around them.
+    pub fn breaking_time(&self) -> f64 {
+        let time = |data: &Jet<D>, hamiltonian: &Jet<D>| first_fold(&product(&hamiltonian.bend, &data.bend));
+        let samples = (0..self.points.len()).map(|k| (time(&self.data[k], &self.hamiltonian[k]), self.points[k]));
+        least(&self.region, samples, |points| {
+            let data = self.data_jets.at_points(points, 0.0);
+            let slopes: Vec<[f64; D]> = data.iter().map(|jet| jet.slope).collect();
+            data.iter().zip(self.hamiltonian_jets.at_points(&slopes, 0.0)).map(|(data, jet)| time(data, &jet)).collect()
+        })
+    }
+}
+
+pub(super) fn undefined_hamiltonian(slopes: &[f64]) -> Error {
+    let slopes: Vec<String> = slopes.iter().zip(SLOPES).map(|(value, name)| format!("{name} = {value}")).collect();
+    Error::Invalid(format!("the Hamiltonian is not finite at {}", slopes.join(", ")))
+}
+
+/// The least `t` at which `I + t·m` is singular, or zero if `m` is not finite.
+fn first_fold<const D: usize>(m: &Matrix<D>) -> f64 {
+    let size: f64 = m.as_flattened().iter().map(|entry| entry.abs()).sum();
+    if !size.is_normal() {
+        return if size.is_finite() { f64::INFINITY } else { 0.0 };
+    }
+    // With t = 1/(size·s), the determinant is a cubic in s whose roots lie in [-1, 1]. A double root is an extremum at zero.
+    let [first, second, third] = invariants(&m.map(|row| row.map(|entry| entry / size)));
+    let cubic = if D == 2 { Poly::new(&[second, first, 1.0]) } else { Poly::new(&[third, second, first, 1.0]) };
+    let (crossings, turns) = (cubic.sign_changes(), cubic.turns());
+    let roots = crossings.iter().chain(turns.iter()).filter(|&&s| s > 1e-7 && cubic.at(s).abs() < 1e-13);
+    1.0 / (size * roots.fold(0.0, |largest, &s| s.max(largest)))
+}
+
+/// Whether samples allow a function to be convex, and to be concave, on the hull of some points.
+pub(super) fn sampled_curvature<const D: usize>(function: &Multi, points: &[[f64; D]], jets: &[Jet<D>]) -> [bool; 2] {
+    let mut random = fastrand::Rng::with_seed(2);
+    // Chords of every length, which also see kinks and the gaps between the points.
+    let mut chord = |index: usize| {
+        let (from, to) = (points[index], points[random.usize(..points.len())]);
+        let (reach, along) = ([0.5, 0.06, 0.004][index % 3], random.f64());
+        [-reach, 0.0, reach].map(|offset| plus(from, reach + along * (1.0 - 2.0 * reach) + offset, minus(to, from)))
+    };
+    let values = function.at_points(&(0..points.len()).flat_map(&mut chord).collect::<Vec<_>>());
+    let noise = 64.0 * EPSILON * magnitude(values.iter().copied().filter(|value| value.is_finite()));
+    let (least, most) =
+        bounds(values.as_chunks().0.iter().map(|[before, middle, after]| before + after - 2.0 * middle));
+    let sharpest = magnitude(jets.iter().filter(|jet| jet.is_finite()).flat_map(|jet| jet.bend.into_iter().flatten()));
+    let flat = noise / magnitude(sizes(&hull(points.iter().copied()))).powi(2);
+    let slack =
+        if matches!(function, Multi::Closure(_)) { 1e-5 * sharpest + 1e8 * flat } else { 1e-10 * sharpest + flat }
+            + 1e-100;
+    let bends = |sign: f64| {
+        let lifted = |jet: &Jet<D>| {
+            from_fn(|i| {
+                from_fn(|j| {
+                    sign * jet.bend[i][j] / (sharpest + slack) + if i == j { slack / (sharpest + slack) } else { 0.0 }
+                })
+            })
+        };
+        jets.iter()
+            .filter(|jet| jet.is_finite())
+            .all(|jet| invariants::<D>(&lifted(jet)).iter().all(|&invariant| invariant >= -1e-14))
+    };
+    [least >= -noise && bends(1.0), most <= noise && bends(-1.0)]
+}
+
+/// The curvature to rely on, with a note if that rests on samples alone.
+pub(super) fn settled(
+    what: &str,
+    [convex, concave]: [bool; 2],
+    stated: Option<Curvature>,
+    is_certain: bool,
+) -> Result<(Curvature, Option<String>)> {
+    match stated {
+        Some(stated @ (Curvature::Convex | Curvature::Concave))
+            if !(if stated == Curvature::Convex { convex } else { concave }) =>
+        {
+            Err(Error::Invalid(format!("{what} was stated to be {stated}, but samples show that it is not")))
+        }
+        Some(stated) => Ok((stated, None)),
+        None if !convex && !concave => Ok((Curvature::Neither, None)),
+        None => {
+            let found = if convex { Curvature::Convex } else { Curvature::Concave };
+            Ok((found, (!is_certain).then(|| format!("that {what} is {found} was only established by sampling"))))
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Data on the whole plane, with what samples show of it: its range, its variation, and whether it jumps.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use crate::error::require;
+use crate::numeric::{EPSILON, Fitter, bounds, magnitude};
+use crate::quantizer::polygon::{Point, gauss_rule};
+use crate::space::{Bounds, Multi, corners, lattice, least, sizes};
+use crate::{Error, Field, Mesh, Result};
+
+/// The samples along each axis. A feature that falls between them may be missed.
+pub(super) const SCAN: usize = 257;
+
+pub(super) struct Data {
+    pub field: Field,
+    function: Multi,
+    pub domain: Bounds<2>,
+    pub range: (f64, f64),
+    /// The mean of `|∂ₓu₀|` and of `|∂ᵧu₀|` over the domain.
+    pub mean_slopes: [f64; 2],
+    pub jumps: bool,
+}
+
+impl Data {
+    pub fn new(field: Field) -> Result<Self> {
+        field.domain.check("domain", 3)?;
+        require!(field.dimension() == 2, "a law in the plane needs data with 2 axes, not {}", field.dimension());
+        let (function, domain) = (field.bounded(), corners(&field.domain));
+        let mut data = Self { field, function, domain, range: (0.0, 0.0), mean_slopes: [0.0; 2], jumps: false };
+        let nodes = data.nodes();
+        let values = data.at_points(&nodes)?;
+        let extreme = |sign: f64| {
+            let signed = |values: &[f64]| values.iter().map(|value| sign * value).collect::<Vec<_>>();
+            let samples = signed(&values).into_iter().zip(nodes.iter().copied());
+            sign * least(&domain, samples, |points| signed(&data.function.at_points(points)))
+        };
+        data.range = (extreme(1.0), extreme(-1.0));
+        require!(magnitude([data.range.0, data.range.1]) < 1e150, "the initial data is not bounded");
+        for axis in 0..2 {
+            let stride = [1, SCAN][axis];
+            let inner = (0..values.len()).filter(|node| node / stride % SCAN + 1 < SCAN);
+            let step = |node: &usize| (values[node + stride] - values[*node]).abs();
+            data.mean_slopes[axis] =
+                inner.clone().map(|node| step(&node)).sum::<f64>() / SCAN as f64 / sizes(&domain)[axis];
+            let steepest = inner.max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
+            let even = (0..24).map(|k| domain.0[1 - axis] + sizes(&domain)[1 - axis] * (f64::from(k) + 0.382) / 24.0);
+            for across in std::iter::once(nodes[steepest][1 - axis]).chain(even) {
+                data.jumps = data.jumps || data.jumps_along(axis, across)?;
+            }
+        }
+        Ok(data)
+    }
+
+    /// A lattice over the domain.
+    pub fn nodes(&self) -> Vec<Point> {
+        let place =
+            |k: usize, index: usize| self.domain.0[k] + sizes(&self.domain)[k] * index as f64 / (SCAN - 1) as f64;
+        lattice([SCAN; 2]).map(|node| from_fn(|k| place(k, node[k]))).collect()
+    }
+
+    /// The range of the data, or one if it has none.
+    pub fn spread(&self) -> f64 {
+        if self.range.1 > self.range.0 { self.range.1 - self.range.0 } else { 1.0 }
+    }
+
+    /// Whether it jumps on one line along an axis, or where the period closes.
+    fn jumps_along(&self, axis: usize, across: f64) -> Result<bool> {
+        if self.field.is_sampled() {
+            return Ok(false);
+        }
+        let point = |along: f64| if axis == 0 { [along, across] } else { [across, along] };
+        let (start, end) = self.field.domain.0[axis];
+        let differ = |a: f64, b: f64| {
+            let step = (self.function.at(&point(a)) - self.function.at(&point(b))).abs();
+            step > 1e-11 * self.spread() + 64.0 * EPSILON * magnitude([self.range.0, self.range.1])
+        };
+        let function = |places: &[f64], values: &mut [f64]| {
+            let fixed = vec![across; places.len()];
+            self.function.evaluate(&if axis == 0 { [places, &fixed] } else { [&fixed, places] }, values);
+        };
+        match (Fitter { function: &function, what: "", variable: "", scan: SCAN, probes: &[], unbounded: false })
+            .fit(start, end)
+        {
+            Ok(fit) => Ok((self.field.periodic && differ(start, end))
+                || fit.jumps.iter().any(|x| differ(x.next_down().max(start), x.next_up().min(end)))),
+            Err(Error::NotFinite { at, .. }) => Err(Field::not_finite(&point(at))),
+            Err(_) => Ok(true),
+        }
+    }
+
+    pub fn at_points(&self, points: &[Point]) -> Result<Vec<f64>> {
+        let home = |axis: usize, x: f64| self.field.wrapped(axis, x).clamp(self.domain.0[axis], self.domain.1[axis]);
+        let columns: [Vec<f64>; 2] = from_fn(|axis| points.iter().map(|point| home(axis, point[axis])).collect());
+        let mut values = vec![0.0; points.len()];
+        self.function.evaluate(&[&columns[0], &columns[1]], &mut values);
+        match values.iter().position(|value| !value.is_finite()) {
+            Some(index) => Err(Field::not_finite(&[columns[0][index], columns[1][index]])),
+            None => Ok(values),
+        }
+    }
+
+    /// Cell averages, with more points where the data is steep.
+    pub fn averages(&self, mesh: &Mesh) -> Result<Vec<f64>> {
+        let finest = (0..2).map(|k| mesh.0[k].width() * SCAN as f64 / sizes(&self.domain)[k]).fold(0.0, f64::max);
+        let (all, columns): (Vec<usize>, _) = ((0..mesh.cells()).collect(), mesh.0[0].cells());
+        let function = |points: &[Point]| self.at_points(points);
+        let mut means = cell_means(mesh, &all, &product_rule((finest / 2.0).ceil() as usize), function)?;
+        let is_steep = |cell: &usize| {
+            let around = [1, columns].into_iter().flat_map(|step| [cell.wrapping_sub(step), cell + step]);
+            let (least, most) = bounds(around.filter_map(|other| means.get(other).copied()).chain([means[*cell]]));
+            most - least > 0.05 * self.spread()
+        };
+        let steep: Vec<usize> = all.into_iter().filter(is_steep).collect();
+        // A Fibonacci lattice places a jump along either axis to within 1/1,200 of a cell.
+        let fine: Vec<_> =
+            (0..610).map(|k| ([k, k * 377 % 610].map(|index| (f64::from(index) + 0.5) / 610.0), 1.0 / 610.0)).collect();
+        steep.iter().zip(cell_means(mesh, &steep, &fine, function)?).for_each(|(&cell, mean)| means[cell] = mean);
+        Ok(means)
+    }
+}
+
+/// Gauss's rule on the unit square, cut into so many parts along each axis.
+pub(super) fn product_rule(parts: usize) -> Vec<(Point, f64)> {
+    gauss_rule(parts).flat_map(|(y, up)| gauss_rule(parts).map(move |(x, across)| ([x, y], across * up))).collect()
+}
+
+/// The mean of a function over some cells, by a rule on the unit square. That of a constant is exact.
+pub(super) fn cell_means(
+    mesh: &Mesh,
+    cells: &[usize],
+    rule: &[(Point, f64)],
+    function: impl Fn(&[Point]) -> Result<Vec<f64>> + Sync,
+) -> Result<Vec<f64>> {
+    let (columns, widths) = (mesh.0[0].cells(), [0, 1].map(|k| mesh.0[k].width()));
+    let means = |cells: &[usize]| {
+        let corners = cells.iter().map(|cell| [mesh.0[0].edge(cell % columns), mesh.0[1].edge(cell / columns)]);
+        let points =
+            corners.flat_map(|corner| rule.iter().map(move |(place, _)| from_fn(|k| corner[k] + place[k] * widths[k])));
+        let mean = |values: &[f64]| {
+            values[0] + values.iter().zip(rule).map(|(value, node)| node.1 * (value - values[0])).sum::<f64>()
+        };
+        Ok(function(&points.collect::<Vec<_>>())?.chunks(rule.len()).map(mean).collect())
+    };
+    Ok(cells.par_chunks(1024usize.div_ceil(rule.len())).map(means).collect::<Result<Vec<Vec<f64>>>>()?.concat())
+}

@@ -1,0 +1,121 @@
+//! Conservation laws `u_t + f(u)_x + g(u)_y = 0` in the plane.
+//!
+//! ```
+//! use shockhull::prelude::*;
+//!
+//! let ramp = Field::formula("x+y", [-4.0..4.0, -4.0..4.0])?;
+//! let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), &ramp)?;
+//! let solution = problem.solve(0.5, &ramp.mesh(20)?)?;
+//! assert!((solution.at([1.0, 2.0])? - 1.5).abs() < 1e-14);
+//! # Ok::<(), shockhull::Error>(())
+//! ```
+
+mod characteristics;
+mod data;
+mod solution;
+mod splitting;
+
+use std::sync::Arc;
+
+use crate::error::require;
+use crate::problem::{Speeds, check_time, check_tolerance};
+use crate::{Field, Flux, Mesh, Result};
+use data::Data;
+pub use solution::Solution;
+
+/// How a solution was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Route {
+    /// No characteristics have crossed yet: they are the solution, to round-off.
+    Characteristics,
+    /// Any problem: large steps of front tracking along each axis in turn, refined until they meet the tolerance.
+    Splitting,
+}
+
+impl std::fmt::Display for Route {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Characteristics => crate::Route::Characteristics.fmt(out),
+            Self::Splitting => write!(out, "front tracking along each axis in turn"),
+        }
+    }
+}
+
+/// A conservation law in the plane with its initial data. Beyond its domain the data repeats, or keeps the value at
+/// the nearest point. It is cheap to clone.
+#[derive(Clone)]
+pub struct PlaneProblem {
+    parts: Arc<Parts>,
+    tolerance: f64,
+}
+
+struct Parts {
+    fluxes: [Flux; 2],
+    speeds: [Speeds; 2],
+    data: Data,
+    breaking_time: f64,
+}
+
+impl PlaneProblem {
+    /// Joins the fluxes along `x` and `y`, and data with two axes.
+    pub fn new(flux_x: impl Into<Flux>, flux_y: impl Into<Flux>, data: impl Into<Field>) -> Result<Self> {
+        let (fluxes, data) = ([flux_x.into(), flux_y.into()], Data::new(data.into())?);
+        let speeds = [Speeds::new(&fluxes[0], data.range)?, Speeds::new(&fluxes[1], data.range)?];
+        let breaking_time = characteristics::breaking_time(&data, &speeds);
+        Ok(Self { parts: Arc::new(Parts { fluxes, speeds, data, breaking_time }), tolerance: 1e-3 })
+    }
+
+    /// The same problem with another mean error to aim for after breaking, relative to the range of the data.
+    /// The default is `1e-3`. Shocks hold the order at one, so half the error takes eight times the work.
+    pub fn with_tolerance(&self, tolerance: f64) -> Self {
+        Self { tolerance, ..self.clone() }
+    }
+
+    /// The data at time zero.
+    pub fn data(&self) -> Field {
+        self.parts.data.field.clone()
+    }
+
+    /// When characteristics first cross, from samples of the data. It is zero if the data or a speed jumps.
+    pub fn breaking_time(&self) -> f64 {
+        self.parts.breaking_time
+    }
+
+    /// The entropy solution at a time, at the centres of a mesh's cells.
+    pub fn solve(&self, time: f64, mesh: &Mesh) -> Result<Solution> {
+        self.solve_as(time, mesh, false)
+    }
+
+    /// Its averages over the cells, which reach a tolerance on a coarser grid than point values do.
+    pub fn solve_averages(&self, time: f64, mesh: &Mesh) -> Result<Solution> {
+        self.solve_as(time, mesh, true)
+    }
+
+    fn solve_as(&self, time: f64, mesh: &Mesh, averaged: bool) -> Result<Solution> {
+        check_time(time)?;
+        check_tolerance(self.tolerance)?;
+        require!(mesh.0.len() == 2, "a law in the plane needs a window with 2 axes, not {}", mesh.0.len());
+        let cells = (time > self.breaking_time()).then(|| splitting::solve(self, time, mesh, averaged));
+        Solution::new(self, time, mesh, averaged, cells.transpose()?)
+    }
+
+    /// The state at some points, and the velocity of each one's characteristic.
+    pub(crate) fn characteristics_from(&self, feet: &[[f64; 2]]) -> Result<(Vec<f64>, Vec<[f64; 2]>)> {
+        let states = self.parts.data.at_points(feet)?;
+        let velocities = states.iter().map(|&u| self.parts.speeds.each_ref().map(|speeds| speeds.at(u))).collect();
+        Ok((states, velocities))
+    }
+}
+
+impl std::fmt::Display for PlaneProblem {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Parts { fluxes: [f, g], data, .. } = &*self.parts;
+        write!(
+            out,
+            "u_t + f(u)_x + g(u)_y = 0 with {f}, {} and u₀ = {}",
+            g.to_string().replacen('f', "g", 1),
+            data.field
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! The solution of a law in the plane at one time.
+
+use std::sync::Arc;
+
+use super::data::cell_means;
+use super::splitting::Cells;
+use super::{PlaneProblem, Route, characteristics};
+use crate::problem::missed_tolerance;
+use crate::{Mesh, Result};
+
+/// The entropy solution on a mesh, as point values or as averages. It is cheap to clone.
+#[derive(Clone)]
+pub struct Solution {
+    problem: PlaneProblem,
+    time: f64,
+    mesh: Mesh,
+    /// What the splitting found, after breaking.
+    cells: Option<Arc<Cells>>,
+    values: Arc<[f64]>,
+    error: f64,
+}
+
+impl Solution {
+    pub(super) fn new(
+        problem: &PlaneProblem,
+        time: f64,
+        mesh: &Mesh,
+        averaged: bool,
+        cells: Option<Cells>,
+    ) -> Result<Self> {
+        let unsampled = Self {
+            problem: problem.clone(),
+            time,
+            mesh: mesh.clone(),
+            cells: cells.map(Arc::new),
+            values: Arc::new([]),
+            error: 0.0,
+        };
+        let (values, error) = unsampled.sampled(mesh, averaged)?;
+        Ok(Self { values: values.into(), error: error / problem.parts.data.spread(), ..unsampled })
+    }
+
+    /// Values or averages on any mesh within the window, with their mean absolute error.
+    pub(crate) fn sampled(&self, mesh: &Mesh, averaged: bool) -> Result<(Vec<f64>, f64)> {
+        let parts = &*self.problem.parts;
+        let error =
+            self.cells.as_ref().map_or_else(|| characteristics::round_off(parts, self.time), |cells| cells.error);
+        match &self.cells {
+            Some(cells) if averaged => Ok((cells.averages(mesh), error)),
+            None if averaged => characteristics::averages(parts, self.time, mesh),
+            _ => {
+                let all: Vec<usize> = (0..mesh.cells()).collect();
+                Ok((cell_means(mesh, &all, &[([0.5; 2], 1.0)], |points| self.at_points(points))?, error))
+            }
+        }
+    }
+
+    fn at_points(&self, points: &[[f64; 2]]) -> Result<Vec<f64>> {
+        match &self.cells {
+            Some(cells) => Ok(points.iter().map(|&point| cells.at(point)).collect()),
+            None => characteristics::at_points(&self.problem.parts, self.time, points),
+        }
+    }
+
+    /// Its time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The mesh that it was found on.
+    pub fn mesh(&self) -> Mesh {
+        self.mesh.clone()
+    }
+
+    /// How it was found.
+    pub fn route(&self) -> Route {
+        if self.cells.is_some() { Route::Splitting } else { Route::Characteristics }
+    }
+
+    /// The value at the centre of each cell, or the average over it if that was asked for.
+    pub fn values(&self) -> Vec<f64> {
+        self.values.to_vec()
+    }
+
+    /// `u` at a point of the window. After breaking, shocks are spread over a few cells of the solver's own grid.
+    pub fn at(&self, point: [f64; 2]) -> Result<f64> {
+        self.mesh.check_point(&point, false)?;
+        Ok(self.at_points(&[point])?[0])
+    }
+
+    /// An estimate of the mean absolute error of the [`values`](Self::values), relative to the range of the data.
+    pub fn error_estimate(&self) -> f64 {
+        self.error
+    }
+
+    /// Says so if the error may be above the problem's tolerance.
+    pub fn warning(&self) -> Option<String> {
+        missed_tolerance(self.error, self.problem.tolerance, "a finer grid would take too long")
+    }
+}
+
+impl std::fmt::Display for Solution {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "t = {}: by {}, estimated error {:.1e}", self.time, self.route(), self.error)?;
+        self.warning().map_or(Ok(()), |warning| write!(out, "\nwarning: {warning}"))
+    }
+}

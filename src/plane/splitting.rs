@@ -1,0 +1,177 @@
+//! After breaking: Strang splitting over the exact solver on a line, which needs no limit on the step.
+//!
+//! H. Holden and N. H. Risebro, *A method of fractional steps for scalar conservation laws without the CFL condition*,
+//! Math. Comp. 60 (1993).
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::{Parts, PlaneProblem};
+use crate::entropy::Sweeper;
+use crate::numeric::{bounds, magnitude};
+use crate::problem::Speeds;
+use crate::space::{Refinement, corners, scattered, sizes};
+use crate::{Grid, Mesh, Result};
+
+/// How many cells the fastest wave crosses in a step. Shorter steps smear more, and longer ones bend oblique shocks.
+const COURANT: f64 = 4.0;
+/// The most cells times sweeps of one run: about a minute on one core.
+const MOST_WORK: f64 = 1.5e9;
+const MOST_CELLS: f64 = 3e7;
+
+/// Averages on the solver's own mesh, with the estimated mean error of what was asked of them.
+pub(super) struct Cells {
+    mesh: Mesh,
+    means: Vec<f64>,
+    periodic: bool,
+    pub error: f64,
+}
+
+impl Cells {
+    pub fn at(&self, point: [f64; 2]) -> f64 {
+        self.mesh.interpolate(&self.means, point, self.periodic)
+    }
+
+    /// Averages over other cells, with the same mass.
+    pub fn averages(&self, mesh: &Mesh) -> Vec<f64> {
+        (0..2).fold(self.means.clone(), |means, axis| {
+            let (own, other) = (self.mesh.0[axis], mesh.0[axis]);
+            let rows = means.par_chunks(own.cells()).flat_map_iter(|row| {
+                (0..other.cells()).map(move |cell| {
+                    mean_over(row, [cell, cell + 1].map(|k| own.cells_before(other.edge(k))), self.periodic)
+                })
+            });
+            transposed(&rows.collect::<Vec<_>>(), other.cells())
+        })
+    }
+}
+
+/// The mean between two places of a row whose cells hold lines of limited slope.
+fn mean_over(row: &[f64], [start, end]: [f64; 2], periodic: bool) -> f64 {
+    let count = row.len() as f64;
+    let at = |cell: f64| row[if periodic { cell.rem_euclid(count) } else { cell.clamp(0.0, count - 1.0) } as usize];
+    let (first, mut excess, mut from) = (at(start.floor()), 0.0, start);
+    while from < end {
+        let cell = from.floor();
+        let to = match () {
+            () if periodic || (0.0..count).contains(&cell) => cell + 1.0,
+            () if cell < 0.0 => 0.0,
+            () => end,
+        };
+        let (to, behind, ahead) = (to.min(end), at(cell) - at(cell - 1.0), at(cell + 1.0) - at(cell));
+        let rise = if behind * ahead > 0.0 { behind.abs().min(ahead.abs()).copysign(ahead) } else { 0.0 };
+        excess += (to - from) * (at(cell) - first + rise * (from.midpoint(to) - cell - 0.5));
+        from = to;
+    }
+    if end > start { first + excess / (end - start) } else { first }
+}
+
+fn transposed(values: &[f64], columns: usize) -> Vec<f64> {
+    const BAND: usize = 16;
+    let (rows, mut turned) = (values.len() / columns, vec![0.0; values.len()]);
+    turned.par_chunks_mut(BAND * rows).enumerate().for_each(|(band, turned)| {
+        for (row, values) in values.chunks(columns).enumerate() {
+            turned.chunks_mut(rows).zip(&values[band * BAND..]).for_each(|(line, &value)| line[row] = value);
+        }
+    });
+    turned
+}
+
+/// The least and the greatest speed of a band, which are finite even where `f′` is not.
+fn band_speeds(speeds: &Speeds) -> (f64, f64) {
+    let state = |k: u32| speeds.range.0 + (speeds.range.1 - speeds.range.0) * f64::from(k) / 1024.0;
+    bounds((0..1024).map(|k| speeds.chord(state(k), state(k + 1))))
+}
+
+/// The values that fill long stretches of cells.
+fn plateaus(means: &[f64]) -> Vec<f64> {
+    let mut flat: Vec<f64> = means.chunk_by(|a, b| a == b).filter(|run| run.len() > 2).map(|run| run[0]).collect();
+    flat.sort_by(f64::total_cmp);
+    let mut runs: Vec<&[f64]> = flat.chunk_by(|a, b| a == b).filter(|runs| runs.len() > 2).collect();
+    runs.sort_by_key(|runs| std::cmp::Reverse(runs.len()));
+    runs.iter().take(32).map(|runs| runs[0]).collect()
+}
+
+fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, bands: usize) -> Result<Cells> {
+    let (mut means, periodic) = (parts.data.averages(&mesh)?, parts.data.field.periodic);
+    // Finer samples may find a peak that the first scan passed over.
+    let (range, plateaus) = (bounds(means.iter().copied().chain(<[f64; 2]>::from(parts.data.range))), plateaus(&means));
+    let sweeper =
+        |axis: usize| Speeds::new(&parts.fluxes[axis], range).map(|speeds| Sweeper::new(&speeds, bands, &plateaus));
+    let sweepers = [sweeper(0)?, sweeper(1)?];
+    for sweep in 0..=2 * steps {
+        let (grid, share) = (mesh.0[sweep % 2], if sweep == 0 || sweep == 2 * steps { 0.5 } else { 1.0 });
+        means.par_chunks_mut(32 * grid.cells()).with_max_len(1).for_each(|rows| {
+            // Beyond the domain, and between waves, one row is often like the last.
+            let (mut before, mut after): (Vec<f64>, &[f64]) = (Vec::new(), &[]);
+            for row in rows.chunks_mut(grid.cells()) {
+                if *row == *before {
+                    row.copy_from_slice(after);
+                } else {
+                    row.clone_into(&mut before);
+                    sweepers[sweep % 2].advance(row, share * time / steps as f64 / grid.width(), periodic);
+                }
+                after = row;
+            }
+        });
+        if sweep < 2 * steps {
+            means = transposed(&means, grid.cells());
+        }
+    }
+    Ok(Cells { mesh, means, periodic, error: 0.0 })
+}
+
+/// Refines the grid until two solutions agree to the tolerance on the window, as averages or at points.
+pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bool) -> Result<Cells> {
+    let (parts, window) = (&*problem.parts, corners::<2>(&mesh.window()));
+    let (domain, periodic, speeds) =
+        (parts.data.domain, parts.data.field.periodic, parts.speeds.each_ref().map(band_speeds));
+    // What is upstream of the window matters, but beyond the reach of the domain nothing changes along this axis.
+    let span: [(f64, f64); 2] = from_fn(|k| {
+        let (back, on) = (time * (-speeds[k].0).max(0.0), time * speeds[k].1.max(0.0));
+        let reach = |x: f64| x.clamp(domain.0[k] - back, domain.1[k] + on);
+        if periodic { (domain.0[k], domain.1[k]) } else { (reach(window.0[k] - on), reach(window.1[k] + back)) }
+    });
+    // `along` cells fill this length, so that their edges are also those of a round mesh on the window.
+    let unit: [f64; 2] = from_fn(|k| {
+        let (length, own) =
+            ((span[k].1 - span[k].0).max(1e-3 * sizes(&window)[k].min(sizes(&domain)[k])), sizes(&window)[k]);
+        if periodic { length } else { own * (length / own / 1.6).log2().round().exp2() }
+    });
+    let edges = |k: usize, along: f64| {
+        let (step, origin) = (unit[k] / along, if periodic { domain.0[k] } else { window.0[k] });
+        let [first, last] = if periodic {
+            [0.0, along]
+        } else {
+            [((span[k].0 - origin) / step).floor() - 6.0, ((span[k].1 - origin) / step).ceil() + 6.0]
+        };
+        (origin + first * step..origin + last * step, last - first)
+    };
+    let crossings = (0..2).map(|k| time * magnitude(<[f64; 2]>::from(speeds[k])) / unit[k]).fold(0.0, f64::max);
+    let steps = |along: f64| (crossings.max(0.02) * along / COURANT).ceil();
+    let seen = (0..2).map(|k| unit[k] / sizes(&domain)[k]).fold(0.0, f64::max);
+    let first = (16.0 * seen).max(32.0).log2().ceil().exp2();
+    let refinement = Refinement {
+        dimension: 2,
+        first,
+        tolerance: problem.tolerance,
+        orders: (0.8, 1.0),
+        most_work: MOST_WORK,
+        most_cells: MOST_CELLS,
+    };
+    let (points, cut) =
+        (scattered(&window, 256), |grid: Grid| Grid::new(grid.window(), grid.cells() * 16usize.div_ceil(grid.cells())));
+    let checked = Mesh::of(&[cut(mesh.0[0])?, cut(mesh.0[1])?])?;
+    let (cells, error) = refinement.solve(
+        |along| Ok((2.0 * steps(along) + 8.0) * edges(0, along).1 * edges(1, along).1),
+        |along| {
+            let grid = |k: usize| Grid::new(edges(k, along).0, edges(k, along).1 as usize);
+            let cells = run(parts, Mesh::of(&[grid(0)?, grid(1)?])?, time, steps(along) as usize, along as usize / 2)?;
+            let values =
+                if averaged { cells.averages(&checked) } else { points.iter().map(|&point| cells.at(point)).collect() };
+            Ok((cells, values.iter().map(|value| value / parts.data.spread()).collect()))
+        },
+    )?;
+    Ok(Cells { error: error * parts.data.spread(), ..cells })
+}

@@ -1,0 +1,116 @@
+//! Values with their first and second derivatives, at many points at once.
+
+use std::sync::Arc;
+
+use super::{Multi, Spline};
+use crate::formula::Program;
+use crate::numeric::{EPSILON, LANES};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jet<const D: usize> {
+    pub value: f64,
+    pub slope: [f64; D],
+    pub bend: [[f64; D]; D],
+}
+
+impl<const D: usize> Jet<D> {
+    pub const ZERO: Self = Self { value: 0.0, slope: [0.0; D], bend: [[0.0; D]; D] };
+
+    pub fn is_finite(&self) -> bool {
+        (self.value + self.slope.iter().chain(self.bend.as_flattened()).sum::<f64>()).is_finite()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Jets<const D: usize> {
+    /// Its variables are the coordinates, and then how much its kinks are rounded.
+    Symbolic(Arc<Program>),
+    /// A closure, with the step of its differences along each axis. Near a kink its derivatives are NaN.
+    Differences(Multi, [f64; D]),
+    Spline(Arc<Spline>),
+}
+
+impl<const D: usize> Jets<D> {
+    /// `sizes` are the widths of the region in which the function will be used.
+    pub fn new(function: &Multi, sizes: [f64; D]) -> Self {
+        match function {
+            Multi::Formula(program) => Self::Symbolic(Arc::new(program.with_derivatives(D))),
+            Multi::Closure(_) => Self::Differences(function.clone(), sizes.map(|size| 2e-4 * size)),
+            Multi::Spline(spline) => Self::Spline(spline.clone()),
+        }
+    }
+
+    pub fn at_points(&self, points: &[[f64; D]], rounding: f64) -> Vec<Jet<D>> {
+        let mut jets = vec![Jet::ZERO; points.len()];
+        self.evaluate(|index| (points[index], rounding), &mut jets);
+        jets
+    }
+
+    /// Fills `jets` from a function that gives the point and the rounding for each index.
+    pub fn evaluate(&self, input: impl Fn(usize) -> ([f64; D], f64), jets: &mut [Jet<D>]) {
+        let program = match self {
+            Self::Symbolic(program) => program,
+            Self::Spline(spline) => {
+                return jets.iter_mut().zip(0..).for_each(|(jet, index)| *jet = spline.jet(input(index).0));
+            }
+            Self::Differences(function, steps) => {
+                return jets
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(jet, index)| *jet = differences(function, input(index).0, steps));
+            }
+        };
+        let (mut columns, mut results) = ([[0.0; LANES]; 4], [[0.0; LANES]; 10]);
+        for (chunk, jets) in jets.chunks_mut(LANES).enumerate() {
+            for lane in 0..jets.len() {
+                let (point, rounding) = input(chunk * LANES + lane);
+                (0..D).for_each(|axis| columns[axis][lane] = point[axis]);
+                columns[D][lane] = rounding;
+            }
+            program.run(
+                &columns.each_ref().map(|column| &column[..jets.len()]),
+                &mut results.each_mut().map(|result| &mut result[..jets.len()]),
+            );
+            for (lane, jet) in jets.iter_mut().enumerate() {
+                jet.value = results[0][lane];
+                for i in 0..D {
+                    jet.slope[i] = results[1 + i][lane];
+                    for j in 0..=i {
+                        let bend = results[1 + D + i * (i + 1) / 2 + j][lane];
+                        (jet.bend[i][j], jet.bend[j][i]) = (bend, bend);
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn differences<const D: usize>(function: &Multi, point: [f64; D], steps: &[f64; D]) -> Jet<D> {
+    let at = |moves: &[(usize, f64)]| {
+        let mut moved = point;
+        moves.iter().for_each(|&(axis, count)| moved[axis] += count * steps[axis]);
+        function.at(&moved)
+    };
+    let mut jet = Jet { value: at(&[]), ..Jet::ZERO };
+    let (mut roughness, mut size) = (0.0f64, 0.0f64);
+    for i in 0..D {
+        let [far_back, back, on, far_on] = [-2.0, -1.0, 1.0, 2.0].map(|count| at(&[(i, count)]));
+        let (second, wide_second) = (on + back - 2.0 * jet.value, far_on + far_back - 2.0 * jet.value);
+        jet.slope[i] = (8.0 * (on - back) - (far_on - far_back)) / (12.0 * steps[i]);
+        jet.bend[i][i] = (16.0 * second - wide_second) / (12.0 * steps[i] * steps[i]);
+        roughness = roughness.max((wide_second - 4.0 * second).abs());
+        size = size.max(second.abs()).max(1e-3 * (on - back).abs()).max(1e-3 * wide_second.abs());
+        for j in 0..i {
+            let across = at(&[(i, 1.0), (j, 1.0)]) + at(&[(i, -1.0), (j, -1.0)])
+                - at(&[(i, 1.0), (j, -1.0)])
+                - at(&[(i, -1.0), (j, 1.0)]);
+            jet.bend[i][j] = across / (4.0 * steps[i] * steps[j]);
+            jet.bend[j][i] = jet.bend[i][j];
+        }
+    }
+    // Differences across a kink would round it off without saying so. Where the slope vanishes to a high order they look alike, but are tiny.
+    if roughness > 0.2 * size + 1e3 * EPSILON * jet.value.abs() && roughness > 1e-9 * steps[0] {
+        jet.slope = [f64::NAN; D];
+    }
+    jet
+}

@@ -1,0 +1,93 @@
+//! Equal cells in one, two or three dimensions.
+
+use crate::error::require;
+use crate::grid::check_count;
+use crate::parallel::tabulated;
+use crate::{Grid, Region, Result};
+
+/// About 400³.
+const MOST_CELLS: usize = 64_000_000;
+
+/// A [`Grid`] along each axis. In a list of values on it, `x` runs fastest, then `y`, then `z`.
+///
+/// ```
+/// let mesh = shockhull::Mesh::new([0.0..2.0, 0.0..4.0], 2)?;
+/// assert_eq!(mesh.centres(0), [0.5, 1.5, 0.5, 1.5]);
+/// assert_eq!(mesh.centres(1), [1.0, 1.0, 3.0, 3.0]);
+/// # Ok::<(), shockhull::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh(pub(crate) Vec<Grid>);
+
+impl Mesh {
+    /// The same number of cells along each axis of a window.
+    pub fn new(window: impl Into<Region>, cells: usize) -> Result<Self> {
+        Self::of(&window.into().ranges().into_iter().map(|range| Grid::new(range, cells)).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// A grid of its own along each axis.
+    pub fn of(axes: &[Grid]) -> Result<Self> {
+        require!((1..=3).contains(&axes.len()), "a mesh has from 1 to 3 axes, not {}", axes.len());
+        check_count(axes.iter().map(Grid::cells).fold(1, usize::saturating_mul), "cells", MOST_CELLS)?;
+        Ok(Self(axes.to_vec()))
+    }
+
+    /// The grid along each axis.
+    pub fn axes(&self) -> Vec<Grid> {
+        self.0.clone()
+    }
+
+    /// The number of cells in all.
+    pub fn cells(&self) -> usize {
+        self.0.iter().map(Grid::cells).product()
+    }
+
+    /// The region that the cells cover.
+    pub fn window(&self) -> Region {
+        self.0.iter().map(Grid::window).collect::<Vec<_>>().into()
+    }
+
+    /// Checks that there is a finite value for each cell.
+    pub(crate) fn check_values(&self, values: &[f64]) -> Result<()> {
+        require!(
+            values.len() == self.cells(),
+            "the mesh has {} cells, but there are {} values",
+            self.cells(),
+            values.len()
+        );
+        let fault = values.iter().position(|value| !value.is_finite());
+        require!(fault.is_none(), "the value at index {} is not finite", fault.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Checks that a point has a coordinate for each axis, and lies in the window unless `anywhere` will do.
+    pub(crate) fn check_point(&self, point: &[f64], anywhere: bool) -> Result<()> {
+        let window = self.window();
+        require!(
+            point.len() == window.0.len() && point.iter().all(|x| x.is_finite()),
+            "a point needs {} finite coordinates, not {point:?}",
+            window.0.len()
+        );
+        let inside = point.iter().zip(&window.0).all(|(x, (start, end))| (start..=end).contains(&x));
+        require!(inside || anywhere, "{point:?} is outside the window {:?} that was solved for", window.ranges());
+        Ok(())
+    }
+
+    /// Bilinear interpolation of values at the centres of a mesh with two axes. It is constant beyond the outer ones.
+    pub(crate) fn interpolate(&self, values: &[f64], point: [f64; 2], periodic: bool) -> f64 {
+        let [(columns, across), (rows, up)] = [0, 1].map(|axis| {
+            let (place, count) = (self.0[axis].cells_before(point[axis]) - 0.5, self.0[axis].cells());
+            let place = if periodic { place.rem_euclid(count as f64) } else { place.clamp(0.0, (count - 1) as f64) };
+            ([place as usize % count, (place as usize + 1) % count], place.fract())
+        });
+        let mix = |[a, b]: [f64; 2], share: f64| if share == 0.0 { a } else { a + share * (b - a) };
+        mix(rows.map(|row| mix(columns.map(|column| values[row * self.0[0].cells() + column]), across)), up)
+    }
+
+    /// One coordinate of the middle of every cell. It is empty for an axis that the mesh does not have.
+    pub fn centres(&self, axis: usize) -> Vec<f64> {
+        let Some(grid) = self.0.get(axis) else { return Vec::new() };
+        let stride: usize = self.0[..axis].iter().map(Grid::cells).product();
+        tabulated(self.cells(), |cell| grid.centre(cell / stride % grid.cells()))
+    }
+}

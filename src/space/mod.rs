@@ -1,0 +1,41 @@
+//! Meshes and functions in one, two and three dimensions.
+
+mod curves;
+mod field;
+mod jets;
+mod mesh;
+mod multi;
+mod read;
+mod refinement;
+mod sampling;
+mod spline;
+
+pub(crate) use curves::{contour, kinks};
+pub use field::Field;
+pub(crate) use jets::{Jet, Jets};
+pub use mesh::Mesh;
+pub(crate) use multi::Multi;
+pub(crate) use read::read_on_mesh;
+pub(crate) use refinement::Refinement;
+pub(crate) use sampling::{Bounds, corners, hull, least, padded, scattered, sizes};
+pub(crate) use spline::Spline;
+
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The index along each axis of the point with a running number, where the first axis runs fastest.
+pub(crate) fn unravel<const D: usize>(mut number: usize, counts: [usize; D]) -> [usize; D] {
+    counts.map(|count| {
+        let index = number % count;
+        number /= count;
+        index
+    })
+}
+
+/// The index along each axis of every point of a lattice, in order.
+pub(crate) fn lattice<const D: usize>(counts: [usize; D]) -> impl Iterator<Item = [usize; D]> + Clone {
+    (0..counts.iter().product()).map(move |number| unravel(number, counts))
+}
+
+pub(crate) fn ravel<const D: usize>(index: [usize; D], counts: [usize; D]) -> usize {
+    (0..D).rev().fold(0, |number, axis| number * counts[axis] + index[axis])
+}

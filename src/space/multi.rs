@@ -1,0 +1,61 @@
+//! A function of several variables, however the user gave it.
+
+use std::sync::Arc;
+
+use super::Spline;
+use crate::formula::Program;
+use crate::problem::Function;
+
+type Closure = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) enum Multi {
+    Formula(Arc<Program>),
+    Closure(Arc<Closure>),
+    Spline(Arc<Spline>),
+}
+
+impl Multi {
+    pub fn closure<const D: usize>(function: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
+        Self::Closure(Arc::new(move |point: &[f64]| function(std::array::from_fn(|axis| point[axis]))))
+    }
+
+    /// Fills `values` from a column for each variable.
+    pub fn evaluate(&self, columns: &[&[f64]], values: &mut [f64]) {
+        if let Self::Formula(program) = self {
+            return program.run(columns, &mut [values]);
+        }
+        let mut point = [0.0; 3];
+        for (row, value) in values.iter_mut().enumerate() {
+            point.iter_mut().zip(columns).for_each(|(slot, column)| *slot = column[row]);
+            *value = self.at(&point[..columns.len()]);
+        }
+    }
+
+    pub fn at(&self, point: &[f64]) -> f64 {
+        match self {
+            Self::Formula(program) => {
+                let (columns, mut value) = ([0, 1, 2].map(|axis| point.get(axis..=axis).unwrap_or_default()), [0.0]);
+                program.run(&columns, &mut [&mut value]);
+                value[0]
+            }
+            Self::Closure(function) => function(point),
+            Self::Spline(spline) => spline.at(point),
+        }
+    }
+
+    pub fn at_points<const D: usize>(&self, points: &[[f64; D]]) -> Vec<f64> {
+        let columns: [Vec<f64>; D] = std::array::from_fn(|axis| points.iter().map(|point| point[axis]).collect());
+        let mut values = vec![0.0; points.len()];
+        self.evaluate(&columns.each_ref().map(Vec::as_slice), &mut values);
+        values
+    }
+
+    /// The same function, when it has one variable.
+    pub fn on_line(&self) -> Function {
+        match self.clone() {
+            Self::Formula(program) => Function::Formula(program),
+            other => Function::closure(move |x| other.at(&[x]), &[]),
+        }
+    }
+}

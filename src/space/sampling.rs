@@ -1,0 +1,62 @@
+//! Boxes, points spread over them, and the search for a least value.
+
+use std::array::from_fn;
+
+use super::lattice;
+use crate::Region;
+
+/// The lowest and the highest corner of a box.
+pub(crate) type Bounds<const D: usize> = ([f64; D], [f64; D]);
+
+pub(crate) fn corners<const D: usize>(region: &Region) -> Bounds<D> {
+    (from_fn(|k| region.0[k].0), from_fn(|k| region.0[k].1))
+}
+
+pub(crate) fn sizes<const D: usize>((low, high): &Bounds<D>) -> [f64; D] {
+    from_fn(|k| high[k] - low[k])
+}
+
+pub(crate) fn hull<const D: usize>(points: impl Iterator<Item = [f64; D]>) -> Bounds<D> {
+    let nothing = ([f64::INFINITY; D], [f64::NEG_INFINITY; D]);
+    points.fold(nothing, |(low, high), point| (from_fn(|k| low[k].min(point[k])), from_fn(|k| high[k].max(point[k]))))
+}
+
+/// A box with a margin of its own along each axis.
+pub(crate) fn padded<const D: usize>((low, high): &Bounds<D>, margins: [f64; D]) -> Bounds<D> {
+    (from_fn(|k| low[k] - margins[k]), from_fn(|k| high[k] + margins[k]))
+}
+
+/// A random point in each cell of a lattice, so that none sits on a kink or beats with a wave.
+pub(crate) fn scattered<const D: usize>(region: &Bounds<D>, along: usize) -> Vec<[f64; D]> {
+    let (mut random, sizes) = (fastrand::Rng::with_seed(1), sizes(region));
+    let place = |cell: [usize; D]| from_fn(|k| region.0[k] + sizes[k] * (cell[k] as f64 + random.f64()) / along as f64);
+    lattice([along; D]).map(place).collect()
+}
+
+/// The least value of a function in a box: the lowest of some samples, each followed downhill in shrinking steps.
+pub(crate) fn least<const D: usize>(
+    region: &Bounds<D>,
+    samples: impl Iterator<Item = (f64, [f64; D])>,
+    function: impl Fn(&[[f64; D]]) -> Vec<f64>,
+) -> f64 {
+    let mut best: Vec<_> = samples.collect();
+    if best.len() > 24 {
+        best.select_nth_unstable_by(24, |a, b| a.0.total_cmp(&b.0));
+    }
+    best.truncate(24);
+    let ways = 3usize.pow(D as u32);
+    for round in 0..60 {
+        let step = sizes(region).map(|size| size / 32.0 * 0.75f64.powi(round));
+        let moved = |place: [f64; D], way: [usize; D]| {
+            from_fn(|k| (place[k] + (way[k] as f64 - 1.0) * step[k]).clamp(region.0[k], region.1[k]))
+        };
+        let around: Vec<[f64; D]> =
+            best.iter().flat_map(|&(_, place)| lattice([3; D]).map(move |way| moved(place, way))).collect();
+        for (index, (value, place)) in function(&around).into_iter().zip(around).enumerate() {
+            if value < best[index / ways].0 {
+                best[index / ways] = (value, place);
+            }
+        }
+    }
+    best.iter().map(|found| found.0).fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,184 @@
+//! Tables and plots of results in more dimensions.
+
+use super::{axes, time_label};
+use crate::error::require;
+use crate::hj::{self, HamiltonJacobi, Hamiltonian, SLOPES};
+use crate::numeric::bounds;
+use crate::plane::{self, PlaneProblem};
+use crate::space::{AXES, kinks};
+use crate::{Field, Mesh, Plot, Result, Series, Table};
+
+/// The columns `t`, the coordinates, and some values.
+fn table_on<'a>(mesh: &Mesh, time: f64, values: impl IntoIterator<Item = (&'a str, Vec<f64>)>) -> Table {
+    let places = (0..mesh.0.len()).map(|axis| (AXES[axis], mesh.centres(axis)));
+    super::table_of([("t", vec![time; mesh.cells()])].into_iter().chain(places).chain(values))
+}
+
+/// A plane of a mesh with two or three axes.
+struct Slice {
+    mesh: Mesh,
+    axes: [usize; 2],
+    /// The number of each of its cells in the whole mesh.
+    cells: Vec<usize>,
+    /// Where it is, for a title.
+    place: String,
+}
+
+impl Slice {
+    fn new(mesh: &Mesh, across: usize, at: f64) -> Slice {
+        let axes = [usize::from(across == 0), if across == 2 { 1 } else { 2 }];
+        let stride = |axis: usize| mesh.0[..axis].iter().map(|grid| grid.cells()).product::<usize>();
+        let layer = mesh.0.get(across).map(|grid| (grid, (grid.cells_before(at) as usize).min(grid.cells() - 1)));
+        let (first, [columns, rows]) =
+            (layer.map_or(0, |(_, index)| index * stride(across)), axes.map(|axis| mesh.0[axis]));
+        let steps = axes.map(stride);
+        let cells = (0..rows.cells())
+            .flat_map(|row| (0..columns.cells()).map(move |column| first + column * steps[0] + row * steps[1]));
+        let place = layer.map_or(String::new(), |(grid, index)| {
+            time_label(grid.centre(index)).replacen('t', &format!(", {}", AXES[across]), 1)
+        });
+        Slice { mesh: Mesh(vec![columns, rows]), axes, cells: cells.collect(), place }
+    }
+
+    fn middle(mesh: &Mesh) -> Slice {
+        Slice::new(mesh, 2, mesh.0.get(2).map_or(0.0, |grid| grid.centre(grid.cells() / 2)))
+    }
+
+    fn of(&self, values: &[f64]) -> Vec<f64> {
+        self.cells.iter().map(|&cell| values[cell]).collect()
+    }
+
+    fn heat_map(&self, values: &[f64], name: &str) -> Plot {
+        let plot = axes(AXES[self.axes[0]], AXES[self.axes[1]]).color_label(name).equal_axes();
+        plot.with(&Series::map_of(&self.mesh, &self.of(values)))
+    }
+
+    /// Ten evenly spaced contours.
+    fn contours(&self, values: &[f64]) -> Series {
+        let values = self.of(values);
+        let (low, high) = bounds(values.iter().copied());
+        let levels = (0..10)
+            .map(|k| low + (high - low) * (f64::from(k) + 0.5) / 10.0)
+            .filter(|_| high - low > 1e-12 * high.abs());
+        Series::contours_of(&self.mesh, &values, &levels.collect::<Vec<_>>())
+    }
+}
+
+/// The graph or the heat map of values on a mesh.
+pub(super) fn picture_of(mesh: &Mesh, values: &[f64], name: &str) -> Plot {
+    if let [grid] = mesh.0[..] {
+        return axes("x", name).with(&Series::line(grid.centres().into_iter().zip(values.iter().copied())));
+    }
+    let slice = Slice::middle(mesh);
+    slice.heat_map(values, name).title(slice.place.trim_start_matches(", "))
+}
+
+impl hj::Solution {
+    /// The columns `t`, `x`, `y`, `z`, `w`, `p`, `q` and `r`, without those of axes that the problem does not have.
+    pub fn table(&self) -> Table {
+        let names = ["w"].into_iter().chain(SLOPES);
+        table_on(&self.mesh(), self.time(), names.zip(self.columns().iter().map(|column| column.to_vec())))
+    }
+
+    /// The graph of `w` on a line. In the plane, its heat map with contours and kinks; in space, that of the middle slice.
+    pub fn plot(&self) -> Plot {
+        match &self.mesh().0[..] {
+            [grid] => axes("x", "w")
+                .with(&Series::line(grid.centres().into_iter().zip(self.values())).label(time_label(self.time()))),
+            _ => self.picture(&Slice::middle(&self.mesh())),
+        }
+    }
+
+    /// The picture of a solution in three dimensions on the layer of cells where the coordinate `axis`, from 0, is nearest to `at`.
+    pub fn plot_slice(&self, axis: usize, at: f64) -> Result<Plot> {
+        let mesh = self.mesh();
+        require!(mesh.0.len() == 3 && axis < 3, "a slice needs a solution in 3 dimensions, and an axis from 0 to 2");
+        let window = mesh.0[axis].window();
+        require!(
+            (window.start..=window.end).contains(&at),
+            "the slice {} = {at} is outside the window {window:?}",
+            AXES[axis]
+        );
+        Ok(self.picture(&Slice::new(&mesh, axis, at)))
+    }
+
+    /// The lines on which `∇w` jumps, as far as the mesh shows them. In space they are those of the middle slice, and on a line there are none.
+    pub fn kinks(&self) -> Series {
+        if self.mesh().0.len() == 1 { Series::line([]) } else { self.kinks_on(&Slice::middle(&self.mesh())) }
+    }
+
+    fn kinks_on(&self, slice: &Slice) -> Series {
+        let [across, up] = slice.axes.map(|axis| slice.of(&self.columns()[1 + axis]));
+        Series::line(kinks(&slice.mesh, &slice.of(&self.columns()[0]), [&across, &up]))
+    }
+
+    fn picture(&self, slice: &Slice) -> Plot {
+        let values = &self.columns()[0];
+        let plot = slice
+            .heat_map(values, "w")
+            .with(&slice.contours(values).thin().black())
+            .with(&self.kinks_on(slice).color(1));
+        plot.title(time_label(self.time()) + &slice.place)
+    }
+}
+
+impl plane::Solution {
+    /// The columns `t`, `x`, `y` and `u`.
+    pub fn table(&self) -> Table {
+        table_on(&self.mesh(), self.time(), [("u", self.values())])
+    }
+
+    /// A heat map of `u`, titled with its time.
+    pub fn plot(&self) -> Plot {
+        picture_of(&self.mesh(), &self.values(), "u").title(time_label(self.time()))
+    }
+
+    /// Ten evenly spaced contours, to be styled and put in a [`Plot`].
+    pub fn contours(&self) -> Series {
+        Slice::middle(&self.mesh()).contours(&self.values())
+    }
+}
+
+impl Field {
+    /// Its graph on a line, its heat map in the plane, and that of its middle slice in space.
+    pub fn plot(&self) -> Result<Plot> {
+        self.plot_as("value")
+    }
+
+    fn plot_as(&self, name: &str) -> Result<Plot> {
+        self.domain.check("domain", 3)?;
+        let mesh = self.mesh([400, 160, 49][self.dimension() - 1])?;
+        let (centres, mut values) = ([0, 1, 2].map(|axis| mesh.centres(axis)), vec![0.0; mesh.cells()]);
+        self.function.evaluate(&centres.each_ref().map(Vec::as_slice)[..self.dimension()], &mut values);
+        mesh.check_values(&values).map(|()| picture_of(&mesh, &values, name))
+    }
+}
+
+impl Hamiltonian {
+    /// A picture of it for slopes up to 2, in the plane unless it has another number of them.
+    pub fn plot(&self) -> Result<Plot> {
+        let (dimension, function) = [2, 3, 1]
+            .into_iter()
+            .find_map(|dimension| Some((dimension, self.in_dimension(dimension).ok()?)))
+            .ok_or_else(|| crate::Error::Invalid("a Hamiltonian takes from 1 to 3 slopes".into()))?;
+        let plot = Field::new(function, vec![-2.0..2.0; dimension].into(), "")
+            .plot_as("H")?
+            .x_label("p")
+            .title(self.to_string());
+        Ok(if dimension == 1 { plot } else { plot.y_label("q") })
+    }
+}
+
+impl HamiltonJacobi {
+    /// A picture of its data.
+    pub fn plot(&self) -> Result<Plot> {
+        self.data().plot_as("w₀")
+    }
+}
+
+impl PlaneProblem {
+    /// A picture of its data.
+    pub fn plot(&self) -> Result<Plot> {
+        self.data().plot_as("u₀")
+    }
+}
