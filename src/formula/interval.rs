@@ -80,7 +80,7 @@ impl Program {
     }
 
     /// Bounds on the first output over a box. They are not rounded outwards.
-    fn enclose(&self, variables: &[Interval], found: &mut Vec<Interval>) -> Interval {
+    pub fn enclose(&self, variables: &[Interval], found: &mut Vec<Interval>) -> Interval {
         found.clear();
         for &node in &self.nodes {
             let (low, high) = match node {

@@ -8,22 +8,24 @@ use super::survey::{Survey, sampled_curvature, settled};
 use super::{Curvature, HamiltonJacobi, Route, reach, scheme};
 use crate::error::require;
 use crate::numeric::magnitude;
-use crate::space::{AXES, Multi, corners, hull, padded, scattered};
+use crate::space::{self, AXES, Multi, corners, hull, padded, scattered};
 use crate::{Mesh, Result};
 
 fn is_quadratic(function: &Multi) -> bool {
     matches!(function, Multi::Formula(program) if program.degree() <= 2.0)
 }
 
-/// Whether the slope of periodic data jumps where the period closes. It is an error if the value does.
-fn has_seam<const D: usize>(survey: &Survey<D>) -> Result<bool> {
+/// Whether the slope of periodic data jumps up, and down, where the period closes. It is an error if the value jumps.
+fn seams<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> Result<[bool; 2]> {
     let (points, steepest) = (scattered(&survey.region, 6), magnitude(survey.slopes.as_flattened().iter().copied()));
-    let mut kinked = false;
+    // A kink that the formula itself has there is rounded like any other.
+    let (mut kinked, jets) =
+        ([false; 2], sheets::rounded(&problem.data.function, &survey.points).unwrap_or(survey.data_jets.clone()));
     for (axis, name) in AXES.iter().enumerate().take(D) {
         let on_face = |x: f64| {
-            survey.data_jets.at_points(
+            jets.at_points(
                 &points.iter().map(|point| from_fn(|k| if k == axis { x } else { point[k] })).collect::<Vec<_>>(),
-                0.0,
+                1e-6,
             )
         };
         for (first, last) in on_face(survey.region.0[axis]).iter().zip(on_face(survey.region.1[axis])) {
@@ -32,26 +34,44 @@ fn has_seam<const D: usize>(survey: &Survey<D>) -> Result<bool> {
                 step <= 1e-9 * survey.spread(),
                 "periodic data must have the same values at both ends of {name}, but they differ by {step:.3e}"
             );
-            kinked |= !(0..D).all(|k| (last.slope[k] - first.slope[k]).abs() <= 1e-7 * steepest);
+            let rise = first.slope[axis] - last.slope[axis];
+            kinked = [kinked[0] || rise > 1e-7 * steepest, kinked[1] || rise < -1e-7 * steepest];
         }
     }
     Ok(kinked)
 }
 
+fn check_continuous<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> Result<()> {
+    let function = &problem.data.function;
+    let may_jump =
+        matches!(function, Multi::Closure(_)) || matches!(function, Multi::Formula(program) if program.has_switches());
+    for (through, axis) in scattered(&survey.region, 7 - D)
+        .into_iter()
+        .flat_map(|point| (0..D).map(move |axis| (point, axis)))
+        .filter(|_| may_jump)
+    {
+        let jump = function.jump_along(&survey.region, axis, through, 1e-9 * survey.spread())?;
+        require!(jump.is_none(), "the initial data jumps at {:?}, but it must be continuous", jump.unwrap_or(through));
+    }
+    Ok(())
+}
+
 pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &Mesh) -> Result<Outcome> {
     let (domain, window) = (corners::<D>(&problem.data.domain), corners::<D>(&mesh.window()));
-    let home = Survey::new(problem, domain, true)?;
+    let home = Survey::new(problem, domain, true, &[])?;
+    check_continuous(problem, &home)?;
+    let known = space::around(&home.features, &domain);
     let (spread, mut notes) = (home.spread(), Vec::new());
     // `near` holds the feet of the characteristics, and `far` all that could bear on the window.
     let (near, far, seam) = if problem.data.periodic {
-        (None, None, has_seam(&home)?)
+        (None, None, seams(problem, &home)?)
     } else {
-        let around = Survey::new(problem, hull([domain.0, domain.1, window.0, window.1].into_iter()), false)?;
+        let around = Survey::new(problem, hull([domain.0, domain.1, window.0, window.1].into_iter()), false, &known)?;
         let sources = reach::sources(&around, time, &window)?;
-        let near = Survey::new(problem, sources, true)?;
+        let near = Survey::new(problem, sources, true, &[])?;
         let all = hull([sources.0, sources.1, window.0, window.1].into_iter());
-        let far = Survey::new(problem, padded(&all, near.fastest().map(|speed| time * speed)), false)?;
-        (Some(near), Some(far), false)
+        let far = Survey::new(problem, padded(&all, near.fastest().map(|speed| time * speed)), false, &known)?;
+        (Some(near), Some(far), [false; 2])
     };
     let (near, far) = (near.as_ref().unwrap_or(&home), far.as_ref().unwrap_or(&home));
 
@@ -75,7 +95,8 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
         _ if time == 0.0 => Some((Route::Characteristics, 1.0, None)),
         (Curvature::Neither, _) => match data()? {
             (Curvature::Neither, _) => {
-                let breaking = if sheets::has_kinks(problem, far) { 0.0 } else { far.breaking_time() };
+                let breaking =
+                    if seam != [false; 2] || sheets::has_kinks(problem, far) { 0.0 } else { far.breaking_time() };
                 let note = format!(
                     "that characteristics do not cross before t = {breaking:.6} was only established by sampling"
                 );
@@ -86,18 +107,19 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
         (curvature, note) => Some((Route::HopfLax, if curvature == Curvature::Convex { 1.0 } else { -1.0 }, note)),
     };
     if let Some((route, sign, note)) = exact {
-        let goal = Goal { route, time, sign, spread };
+        let goal = Goal { route, time, sign, spread, has_seam: seam != [false; 2] };
         let outcome = if time == 0.0 {
             Some(sheets::at_start(problem, near, mesh)?)
-        } else if seam || near.is_rough {
+        } else if seam[usize::from(sign < 0.0)] || near.is_rough {
+            // Such a seam sends out a fan. The other kind loses everywhere.
             None
         } else {
             sheets::solve(problem, near, goal, mesh)
         };
         match outcome {
             Some(outcome) => return Ok(Outcome { notes: Vec::from_iter(note), ..outcome }),
-            None => notes.push(format!("{route} would apply, but the characteristics of a kink could not be followed; that needs a formula made of abs, min, max and sqrt")),
+            None => notes.push(format!("{route} would apply, but the characteristics of a kink could not be followed; that needs it written with abs, min, max or sqrt")),
         }
     }
-    Ok(Outcome { notes, ..scheme::solve(problem, near, far, time, mesh, spread)? })
+    Ok(Outcome { notes, ..scheme::solve(problem, near, time, mesh, spread)? })
 }

@@ -143,7 +143,7 @@ impl HamiltonJacobi {
 
     /// The characteristics that start at some points of the plane.
     pub(crate) fn characteristics_from(&self, feet: &[[f64; 2]]) -> Result<Rays> {
-        let survey = survey::Survey::<2>::new(self, corners(&self.data.domain), true)?;
+        let survey = survey::Survey::<2>::new(self, corners(&self.data.domain), true, &[])?;
         // A step aside keeps round places off kinks, which may have no slope.
         let aside = sizes(&survey.region).map(|size| 1e-13 * size);
         let data = survey

@@ -47,6 +47,15 @@ fn scan<const D: usize>(
 pub(super) fn sources<const D: usize>(survey: &Survey<D>, time: f64, window: &Bounds<D>) -> Result<Bounds<D>> {
     let (mut region, fastest) = (survey.region, survey.fastest());
     let (mut found, mut quiet_shells) = (scan(survey, time, window, &region, None).0, 0);
+    // The scan passes over narrow features, which the survey has points on.
+    let arrives = |k: &usize| {
+        (0..D).all(|axis| {
+            (window.0[axis]..=window.1[axis])
+                .contains(&(survey.points[*k][axis] + time * survey.hamiltonian[*k].slope[axis]))
+        })
+    };
+    let sampled = hull((0..survey.points.len()).filter(arrives).map(|k| survey.points[k]));
+    found = (from_fn(|k| found.0[k].min(sampled.0[k])), from_fn(|k| found.1[k].max(sampled.1[k])));
     for shell in 1..100 {
         let wider = padded(&region, sizes(&region).map(|size| 0.5 * size));
         let (more, overshoots) = scan(survey, time, window, &wider, Some(&region));

@@ -14,14 +14,14 @@ use super::survey::{Survey, undefined_hamiltonian};
 use super::{HamiltonJacobi, Route};
 use crate::numeric::magnitude;
 use crate::space::{
-    Bounds, Multi, Refinement, Spline, corners, hull, lattice, padded, ravel, scattered, sizes, unravel,
+    Bounds, Multi, Refinement, Spline, around, cells_to_see, corners, hull, lattice, padded, ravel, scattered, sizes,
+    unravel,
 };
 use crate::{Error, Field, Mesh, Result};
 
 const GHOSTS: usize = 3;
-/// The most cells times stages of one run: about a minute on one core.
-const MOST_WORK: f64 = 3e9;
-const MOST_CELLS: f64 = 3e7;
+/// The work of one stage in one cell along one axis.
+const WORK: f64 = 6.0;
 
 struct Scheme<'a, const D: usize> {
     hamiltonian: &'a Multi,
@@ -187,7 +187,7 @@ fn speeds_over<const D: usize>(hamiltonian: &Multi, slopes: &Bounds<D>) -> Resul
 pub(super) fn solve<const D: usize>(
     problem: &HamiltonJacobi,
     near: &Survey<D>,
-    far: &Survey<D>,
+
     time: f64,
     mesh: &Mesh,
     spread: f64,
@@ -200,7 +200,7 @@ pub(super) fn solve<const D: usize>(
         padded(&window, from_fn(|k| time * speeds[k] + 0.1 * sizes(&window)[k]))
     };
     let checks = scattered(if periodic { &region } else { &window }, if D == 2 { 128 } else { 24 });
-    let slopes = slopes_on(far, &region);
+    let slopes = slopes_on(near, &region);
     let speeds = speeds_over(&problem.function, &slopes)?;
     let scheme = |along: f64| Scheme {
         hamiltonian: &problem.function,
@@ -213,14 +213,13 @@ pub(super) fn solve<const D: usize>(
     // Kinks hold the order at two, or at one beside a fan.
     let refinement = Refinement {
         dimension: D,
-        first: if D == 2 { 40.0 } else { 16.0 },
+        first: (cells_to_see(&near.features, &region) / 8.0).ceil().max(if D == 2 { 5.0 } else { 2.0 }) * 8.0,
         tolerance: problem.tolerance(),
         orders: (1.0, 1.6),
-        most_work: MOST_WORK,
-        most_cells: MOST_CELLS,
+        is_patient: problem.tolerance.is_some(),
     };
     let (spline, error) = refinement.solve(
-        |along| Ok(3.0 * scheme(along).time_steps(time) * along.powi(D as i32)),
+        |along| 3.0 * WORK * D as f64 * scheme(along).time_steps(time) * along.powi(D as i32),
         |along| {
             let mesh = Mesh::new(from_fn::<_, D, _>(|k| region.0[k]..region.1[k]), along as usize)?;
             let spline = scheme(along).run(&problem.data, &mesh, time)?;
@@ -245,7 +244,7 @@ pub(super) fn solve<const D: usize>(
 
 /// A box around the slopes of the data, with room for the extremes that fall between samples.
 fn slopes_on<const D: usize>(survey: &Survey<D>, region: &Bounds<D>) -> Bounds<D> {
-    let points = scattered(region, if D == 2 { 256 } else { 40 });
+    let points = [scattered(region, if D == 2 { 256 } else { 40 }), around(&survey.features, region)].concat();
     let jets = survey.data_jets.at_points(&points, 0.0);
     let slopes = hull(jets.iter().filter(|jet| jet.is_finite()).map(|jet| jet.slope));
     padded(&slopes, sizes(&slopes).map(|size| 0.02 * size))

@@ -5,11 +5,13 @@ use std::array::from_fn;
 use super::matrix::{Matrix, invariants, minus, plus, product};
 use super::{Curvature, HamiltonJacobi, SLOPES};
 use crate::numeric::{EPSILON, Poly, bounds, magnitude};
-use crate::space::{Bounds, Jet, Jets, Multi, hull, least, scattered, sizes};
+use crate::space::{Bounds, Jet, Jets, Multi, around, hull, least, scattered, sizes};
 use crate::{Error, Field, Result};
 
 pub(super) struct Survey<const D: usize> {
     pub region: Bounds<D>,
+    /// Narrow bumps of the data.
+    pub features: Vec<Bounds<D>>,
     pub points: Vec<[f64; D]>,
     pub data: Vec<Jet<D>>,
     pub slopes: Vec<[f64; D]>,
@@ -22,11 +24,13 @@ pub(super) struct Survey<const D: usize> {
 }
 
 impl<const D: usize> Survey<D> {
-    /// Samples a region. Where `must_be_finite` is false, places at which the data is undefined are passed over.
-    pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool) -> Result<Self> {
+    /// Samples a region, and some `known` points of note. Where `must_be_finite` is false, places at which the data is undefined are passed over.
+    pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool, known: &[[f64; D]]) -> Result<Self> {
         let domain: [f64; D] = from_fn(|k| problem.data.domain.0[k].1 - problem.data.domain.0[k].0);
         let data_jets = Jets::new(&problem.data.function, domain);
-        let points = scattered(&region, if D == 2 { 48 } else { 20 });
+        let features = if must_be_finite { problem.data.function.features(&region) } else { Vec::new() };
+        let points =
+            [scattered(&region, if D == 2 { 48 } else { 20 }), around(&features, &region), known.to_vec()].concat();
         let data = data_jets.at_points(&points, 0.0);
         if let Some(index) = data.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
             return Err(Field::not_finite(&points[index]));
@@ -45,7 +49,7 @@ impl<const D: usize> Survey<D> {
         }
         is_rough |= matches!(problem.function, Multi::Closure(_))
             && hamiltonian.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
-        Ok(Self { region, points, data, slopes, hamiltonian, data_jets, hamiltonian_jets, is_rough })
+        Ok(Self { region, features, points, data, slopes, hamiltonian, data_jets, hamiltonian_jets, is_rough })
     }
 
     /// The range of the data, or one if it has none.
@@ -104,7 +108,7 @@ pub(super) fn sampled_curvature<const D: usize>(function: &Multi, points: &[[f64
     let (least, most) =
         bounds(values.as_chunks().0.iter().map(|[before, middle, after]| before + after - 2.0 * middle));
     let sharpest = magnitude(jets.iter().filter(|jet| jet.is_finite()).flat_map(|jet| jet.bend.into_iter().flatten()));
-    let flat = noise / magnitude(sizes(&hull(points.iter().copied()))).powi(2);
+    let flat = (noise / magnitude(sizes(&hull(points.iter().copied()))).powi(2)).min(1e100);
     let slack =
         if matches!(function, Multi::Closure(_)) { 1e-5 * sharpest + 1e8 * flat } else { 1e-10 * sharpest + flat }
             + 1e-100;

@@ -120,7 +120,7 @@ pub(super) fn averages(parts: &Parts, time: f64, mesh: &Mesh) -> Result<(Vec<f64
     let (function, noise) = (|points: &[Point]| at_points(parts, time, points), round_off(parts, time));
     let widest = (0..2).map(|k| mesh.0[k].width() / sizes(&parts.data.domain)[k]).fold(0.0, f64::max);
     let (mut active, mut cuts): (Vec<usize>, _) =
-        ((0..mesh.cells()).collect(), ((64.0 * widest).ceil() as usize).min(128));
+        ((0..mesh.cells()).collect(), ((parts.data.cells_needed().max(64.0) * widest).ceil() as usize).min(128));
     let mut means = cell_means(mesh, &active, &product_rule(cuts), function)?;
     let mut changes = vec![0.0; means.len()];
     loop {

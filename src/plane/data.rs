@@ -5,12 +5,12 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use crate::error::require;
-use crate::numeric::{EPSILON, Fitter, bounds, magnitude};
+use crate::numeric::{EPSILON, bounds, magnitude};
 use crate::quantizer::polygon::{Point, gauss_rule};
-use crate::space::{Bounds, Multi, corners, lattice, least, sizes};
-use crate::{Error, Field, Mesh, Result};
+use crate::space::{Bounds, Multi, around, cells_to_see, corners, lattice, least, scattered, sizes};
+use crate::{Field, Mesh, Result};
 
-/// The samples along each axis. A feature that falls between them may be missed.
+/// The samples along each axis. A feature of a closure that falls between them may be missed.
 pub(super) const SCAN: usize = 257;
 
 pub(super) struct Data {
@@ -21,6 +21,7 @@ pub(super) struct Data {
     /// The mean of `|∂ₓu₀|` and of `|∂ᵧu₀|` over the domain.
     pub mean_slopes: [f64; 2],
     pub jumps: bool,
+    features: Vec<Bounds<2>>,
 }
 
 impl Data {
@@ -28,7 +29,9 @@ impl Data {
         field.domain.check("domain", 3)?;
         require!(field.dimension() == 2, "a law in the plane needs data with 2 axes, not {}", field.dimension());
         let (function, domain) = (field.bounded(), corners(&field.domain));
-        let mut data = Self { field, function, domain, range: (0.0, 0.0), mean_slopes: [0.0; 2], jumps: false };
+        let features = function.features(&domain);
+        let mut data =
+            Self { features, field, function, domain, range: (0.0, 0.0), mean_slopes: [0.0; 2], jumps: false };
         let nodes = data.nodes();
         let values = data.at_points(&nodes)?;
         let extreme = |sign: f64| {
@@ -40,24 +43,34 @@ impl Data {
         require!(magnitude([data.range.0, data.range.1]) < 1e150, "the initial data is not bounded");
         for axis in 0..2 {
             let stride = [1, SCAN][axis];
-            let inner = (0..values.len()).filter(|node| node / stride % SCAN + 1 < SCAN);
+            let inner = (0..SCAN * SCAN).filter(|node| node / stride % SCAN + 1 < SCAN);
             let step = |node: &usize| (values[node + stride] - values[*node]).abs();
             data.mean_slopes[axis] =
                 inner.clone().map(|node| step(&node)).sum::<f64>() / SCAN as f64 / sizes(&domain)[axis];
             let steepest = inner.max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
-            let even = (0..24).map(|k| domain.0[1 - axis] + sizes(&domain)[1 - axis] * (f64::from(k) + 0.382) / 24.0);
-            for across in std::iter::once(nodes[steepest][1 - axis]).chain(even) {
-                data.jumps = data.jumps || data.jumps_along(axis, across)?;
+            let lines = std::iter::once(nodes[steepest])
+                .chain(scattered(&domain, 5))
+                .chain(data.features.iter().take(8).map(|feature| from_fn(|k| feature.0[k].midpoint(feature.1[k]))));
+            for through in lines.collect::<Vec<_>>() {
+                data.jumps = data.jumps || data.jumps_along(axis, through)?;
             }
         }
         Ok(data)
     }
 
-    /// A lattice over the domain.
+    /// How many cells along each axis of the domain it takes to see its narrowest feature.
+    pub fn cells_needed(&self) -> f64 {
+        cells_to_see(&self.features, &self.domain)
+    }
+
+    /// A lattice over the domain, followed by points around narrow features.
     pub fn nodes(&self) -> Vec<Point> {
         let place =
             |k: usize, index: usize| self.domain.0[k] + sizes(&self.domain)[k] * index as f64 / (SCAN - 1) as f64;
-        lattice([SCAN; 2]).map(|node| from_fn(|k| place(k, node[k]))).collect()
+        lattice([SCAN; 2])
+            .map(|node| from_fn(|k| place(k, node[k])))
+            .chain(around(&self.features, &self.domain))
+            .collect()
     }
 
     /// The range of the data, or one if it has none.
@@ -65,29 +78,16 @@ impl Data {
         if self.range.1 > self.range.0 { self.range.1 - self.range.0 } else { 1.0 }
     }
 
-    /// Whether it jumps on one line along an axis, or where the period closes.
-    fn jumps_along(&self, axis: usize, across: f64) -> Result<bool> {
+    /// Whether it jumps on the line along an axis through a point, or where the period closes.
+    fn jumps_along(&self, axis: usize, through: Point) -> Result<bool> {
         if self.field.is_sampled() {
             return Ok(false);
         }
-        let point = |along: f64| if axis == 0 { [along, across] } else { [across, along] };
-        let (start, end) = self.field.domain.0[axis];
-        let differ = |a: f64, b: f64| {
-            let step = (self.function.at(&point(a)) - self.function.at(&point(b))).abs();
-            step > 1e-11 * self.spread() + 64.0 * EPSILON * magnitude([self.range.0, self.range.1])
-        };
-        let function = |places: &[f64], values: &mut [f64]| {
-            let fixed = vec![across; places.len()];
-            self.function.evaluate(&if axis == 0 { [places, &fixed] } else { [&fixed, places] }, values);
-        };
-        match (Fitter { function: &function, what: "", variable: "", scan: SCAN, probes: &[], unbounded: false })
-            .fit(start, end)
-        {
-            Ok(fit) => Ok((self.field.periodic && differ(start, end))
-                || fit.jumps.iter().any(|x| differ(x.next_down().max(start), x.next_up().min(end)))),
-            Err(Error::NotFinite { at, .. }) => Err(Field::not_finite(&point(at))),
-            Err(_) => Ok(true),
-        }
+        let [first, last] = [self.domain.0, self.domain.1]
+            .map(|end| self.function.at(&from_fn::<_, 2, _>(|k| if k == axis { end[k] } else { through[k] })));
+        let least = 1e-11 * self.spread() + 64.0 * EPSILON * magnitude([self.range.0, self.range.1]);
+        Ok(self.function.jump_along(&self.domain, axis, through, least)?.is_some()
+            || (self.field.periodic && (last - first).abs() > least))
     }
 
     pub fn at_points(&self, points: &[Point]) -> Result<Vec<f64>> {

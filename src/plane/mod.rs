@@ -47,7 +47,7 @@ impl std::fmt::Display for Route {
 #[derive(Clone)]
 pub struct PlaneProblem {
     parts: Arc<Parts>,
-    tolerance: f64,
+    tolerance: Option<f64>,
 }
 
 struct Parts {
@@ -63,13 +63,17 @@ impl PlaneProblem {
         let (fluxes, data) = ([flux_x.into(), flux_y.into()], Data::new(data.into())?);
         let speeds = [Speeds::new(&fluxes[0], data.range)?, Speeds::new(&fluxes[1], data.range)?];
         let breaking_time = characteristics::breaking_time(&data, &speeds);
-        Ok(Self { parts: Arc::new(Parts { fluxes, speeds, data, breaking_time }), tolerance: 1e-3 })
+        Ok(Self { parts: Arc::new(Parts { fluxes, speeds, data, breaking_time }), tolerance: None })
     }
 
     /// The same problem with another mean error to aim for after breaking, relative to the range of the data.
     /// The default is `1e-3`. Shocks hold the order at one, so half the error takes eight times the work.
     pub fn with_tolerance(&self, tolerance: f64) -> Self {
-        Self { tolerance, ..self.clone() }
+        Self { tolerance: Some(tolerance), ..self.clone() }
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(1e-3)
     }
 
     /// The data at time zero.
@@ -94,7 +98,7 @@ impl PlaneProblem {
 
     fn solve_as(&self, time: f64, mesh: &Mesh, averaged: bool) -> Result<Solution> {
         check_time(time)?;
-        check_tolerance(self.tolerance)?;
+        check_tolerance(self.tolerance())?;
         require!(mesh.0.len() == 2, "a law in the plane needs a window with 2 axes, not {}", mesh.0.len());
         let cells = (time > self.breaking_time()).then(|| splitting::solve(self, time, mesh, averaged));
         Solution::new(self, time, mesh, averaged, cells.transpose()?)

@@ -95,7 +95,7 @@ impl Solution {
 
     /// Says so if the error may be above the problem's tolerance.
     pub fn warning(&self) -> Option<String> {
-        missed_tolerance(self.error, self.problem.tolerance, "a finer grid would take too long")
+        missed_tolerance(self.error, self.problem.tolerance(), "a finer grid would take too long")
     }
 }
 

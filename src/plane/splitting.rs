@@ -15,10 +15,9 @@ use crate::space::{Refinement, corners, scattered, sizes};
 use crate::{Grid, Mesh, Result};
 
 /// How many cells the fastest wave crosses in a step. Shorter steps smear more, and longer ones bend oblique shocks.
-const COURANT: f64 = 4.0;
-/// The most cells times sweeps of one run: about a minute on one core.
-const MOST_WORK: f64 = 1.5e9;
-const MOST_CELLS: f64 = 3e7;
+const COURANT: f64 = 3.0;
+/// The work of a sweep in a cell where the solution is constant, and what is added where it is not.
+const WORK: [f64; 2] = [4.0, 200.0];
 
 /// Averages on the solver's own mesh, with the estimated mean error of what was asked of them.
 pub(super) struct Cells {
@@ -93,15 +92,28 @@ fn plateaus(means: &[f64]) -> Vec<f64> {
     runs.iter().take(32).map(|runs| runs[0]).collect()
 }
 
-fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, bands: usize) -> Result<Cells> {
+/// The share of some cells that differ from the next, and the mean of those differences.
+fn variation(means: &[f64], columns: usize) -> (f64, f64) {
+    let rows = || means.chunks(columns).step_by(7);
+    let steps = rows().flat_map(|row| row.windows(2)).map(|pair| (pair[1] - pair[0]).abs());
+    let (count, sum) =
+        steps.filter(|&step| step > 0.0).fold((0.0, 0.0), |(count, sum), step| (count + 1.0, sum + step));
+    (count / (rows().count() * columns) as f64, sum / count)
+}
+
+/// The solution on a mesh of about `along` cells along each axis, and the mean share of them in which it varied.
+fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, along: f64) -> Result<(Cells, f64)> {
     let (mut means, periodic) = (parts.data.averages(&mesh)?, parts.data.field.periodic);
     // Finer samples may find a peak that the first scan passed over.
     let (range, plateaus) = (bounds(means.iter().copied().chain(<[f64; 2]>::from(parts.data.range))), plateaus(&means));
-    let sweeper =
-        |axis: usize| Speeds::new(&parts.fluxes[axis], range).map(|speeds| Sweeper::new(&speeds, bands, &plateaus));
-    let sweepers = [sweeper(0)?, sweeper(1)?];
+    let (speeds, mut varying) = ([Speeds::new(&parts.fluxes[0], range)?, Speeds::new(&parts.fluxes[1], range)?], 0.0);
     for sweep in 0..=2 * steps {
         let (grid, share) = (mesh.0[sweep % 2], if sweep == 0 || sweep == 2 * steps { 0.5 } else { 1.0 });
+        let (active, typical) = variation(&means, grid.cells());
+        varying += active / (2 * steps + 1) as f64;
+        // A slope that is flatter than a band to a cell would turn into terraces.
+        let bands = (3.0 * (range.1 - range.0) / typical).max(0.5 * along).min(16.0 * along);
+        let sweeper = Sweeper::new(&speeds[sweep % 2], bands as usize, &plateaus);
         means.par_chunks_mut(32 * grid.cells()).with_max_len(1).for_each(|rows| {
             // Beyond the domain, and between waves, one row is often like the last.
             let (mut before, mut after): (Vec<f64>, &[f64]) = (Vec::new(), &[]);
@@ -110,7 +122,7 @@ fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, bands: usize) -> Resu
                     row.copy_from_slice(after);
                 } else {
                     row.clone_into(&mut before);
-                    sweepers[sweep % 2].advance(row, share * time / steps as f64 / grid.width(), periodic);
+                    sweeper.advance(row, share * time / steps as f64 / grid.width(), periodic);
                 }
                 after = row;
             }
@@ -119,7 +131,7 @@ fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, bands: usize) -> Resu
             means = transposed(&means, grid.cells());
         }
     }
-    Ok(Cells { mesh, means, periodic, error: 0.0 })
+    Ok((Cells { mesh, means, periodic, error: 0.0 }, varying))
 }
 
 /// Refines the grid until two solutions agree to the tolerance on the window, as averages or at points.
@@ -151,23 +163,26 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
     let crossings = (0..2).map(|k| time * magnitude(<[f64; 2]>::from(speeds[k])) / unit[k]).fold(0.0, f64::max);
     let steps = |along: f64| (crossings.max(0.02) * along / COURANT).ceil();
     let seen = (0..2).map(|k| unit[k] / sizes(&domain)[k]).fold(0.0, f64::max);
-    let first = (16.0 * seen).max(32.0).log2().ceil().exp2();
+    let first = (parts.data.cells_needed().max(16.0) * seen).max(32.0).log2().ceil().exp2();
     let refinement = Refinement {
         dimension: 2,
         first,
-        tolerance: problem.tolerance,
+        tolerance: problem.tolerance(),
         orders: (0.8, 1.0),
-        most_work: MOST_WORK,
-        most_cells: MOST_CELLS,
+        is_patient: problem.tolerance.is_some(),
     };
     let (points, cut) =
         (scattered(&window, 256), |grid: Grid| Grid::new(grid.window(), grid.cells() * 16usize.div_ceil(grid.cells())));
     let checked = Mesh::of(&[cut(mesh.0[0])?, cut(mesh.0[1])?])?;
+    let varying = std::cell::Cell::new(0.5);
     let (cells, error) = refinement.solve(
-        |along| Ok((2.0 * steps(along) + 8.0) * edges(0, along).1 * edges(1, along).1),
+        |along| {
+            (WORK[0] + WORK[1] * varying.get()) * (2.0 * steps(along) + 8.0) * edges(0, along).1 * edges(1, along).1
+        },
         |along| {
             let grid = |k: usize| Grid::new(edges(k, along).0, edges(k, along).1 as usize);
-            let cells = run(parts, Mesh::of(&[grid(0)?, grid(1)?])?, time, steps(along) as usize, along as usize / 2)?;
+            let (cells, share) = run(parts, Mesh::of(&[grid(0)?, grid(1)?])?, time, steps(along) as usize, along)?;
+            varying.set(share);
             let values =
                 if averaged { cells.averages(&checked) } else { points.iter().map(|&point| cells.at(point)).collect() };
             Ok((cells, values.iter().map(|value| value / parts.data.spread()).collect()))

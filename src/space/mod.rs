@@ -1,6 +1,7 @@
 //! Meshes and functions in one, two and three dimensions.
 
 mod curves;
+mod features;
 mod field;
 mod jets;
 mod mesh;
@@ -11,6 +12,7 @@ mod sampling;
 mod spline;
 
 pub(crate) use curves::{contour, kinks};
+pub(crate) use features::{around, cells_to_see};
 pub use field::Field;
 pub(crate) use jets::{Jet, Jets};
 pub use mesh::Mesh;

@@ -2,6 +2,10 @@
 
 use crate::{Error, Result};
 
+/// The most work of one run, in units of about a nanosecond of one core, and ten times that for a stated tolerance.
+const MOST_WORK: f64 = 1.5e10;
+const MOST_CELLS: f64 = 3e7;
+
 /// What bounds the refinement.
 pub(crate) struct Refinement {
     pub dimension: usize,
@@ -10,27 +14,23 @@ pub(crate) struct Refinement {
     pub tolerance: f64,
     /// The least and the greatest order of convergence to rely on.
     pub orders: (f64, f64),
-    /// The most work of one run, and its most cells.
-    pub most_work: f64,
-    pub most_cells: f64,
+    /// Whether the user has stated the tolerance, and so may wait longer for it.
+    pub is_patient: bool,
 }
 
 impl Refinement {
     /// The last solution with its estimated error. For so many cells along each axis, `work` tells the cost of a run,
     /// and `run` gives a solution with its values at fixed points, relative to the range of the data.
-    pub fn solve<T>(
-        &self,
-        work: impl Fn(f64) -> Result<f64>,
-        run: impl Fn(f64) -> Result<(T, Vec<f64>)>,
-    ) -> Result<(T, f64)> {
+    pub fn solve<T>(&self, work: impl Fn(f64) -> f64, run: impl Fn(f64) -> Result<(T, Vec<f64>)>) -> Result<(T, f64)> {
         let dimension = self.dimension as f64;
-        let affordable = |along: f64| -> Result<f64> {
-            let by_work = (self.most_work / work(along)?).powf(1.0 / (dimension + 1.0));
-            Ok(by_work.min(self.most_cells.powf(1.0 / dimension) / along))
+        let affordable = |along: f64| {
+            let by_work =
+                (MOST_WORK * if self.is_patient { 10.0 } else { 1.0 } / work(along)).powf(1.0 / (dimension + 1.0));
+            by_work.min(MOST_CELLS.powf(1.0 / dimension) / along)
         };
-        if affordable(self.first)? < 2.0 {
+        if affordable(self.first) < 2.0 {
             return Err(Error::Limit(
-                "no formula applies, and a scheme would need too many steps to reach this time".into(),
+                "no formula applies, and a scheme would need too many cells or steps to reach this time".into(),
             ));
         }
         let (mut coarse, mut before) = (self.first, run(self.first)?.1);
@@ -43,14 +43,14 @@ impl Refinement {
                 0.8 * (change_then / change).ln() / (0.5 * (along / then).ln())
             });
             let order = seen.max(self.orders.0).min(self.orders.1);
-            let (error, room) = (change / ((along / coarse).powf(order) - 1.0), affordable(along)?);
-            if error <= self.tolerance || room < 1.5 {
+            let (error, room) = (change / ((along / coarse).powf(order) - 1.0), affordable(along));
+            if error <= self.tolerance || room < 1.3 {
                 return Ok((solution, error.max(f64::EPSILON)));
             }
             let wanted = 1.1 * (error / self.tolerance).powf(1.0 / order);
             (earlier, coarse, before) = (Some((change, coarse)), along, values);
             // Multiples of eight keep jumps at round places on the edges of cells.
-            along = (along * wanted.min(room).clamp(1.5, 2.0) / 8.0).round() * 8.0;
+            along = (along * wanted.clamp(1.5, 2.0).min(room) / 8.0).round() * 8.0;
         }
     }
 }

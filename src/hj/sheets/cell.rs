@@ -58,7 +58,8 @@ impl<const D: usize> Block<D> {
     pub fn new(system: &System<D>, place: [usize; D], along: usize) -> Self {
         let size = sizes(&system.region).map(|size| size / along as f64);
         // The offset keeps corners off the round places where kinks usually are.
-        let corner = from_fn(|k| system.region.0[k] + size[k] * (place[k] as f64 + 0.0137 * (k + 1) as f64));
+        let offset = if system.goal.has_seam { 0.0 } else { 0.0137 };
+        let corner = from_fn(|k| system.region.0[k] + size[k] * (place[k] as f64 + offset * (k + 1) as f64));
         let cells = cut(system, corner, size, Self::SIDE);
         Self { bounds: hull(cells.iter().flat_map(|cell| [cell.bounds.0, cell.bounds.1])), cells }
     }
@@ -110,7 +111,14 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
         let reach: [f64; D] = from_fn(|k| (bounds.1[k] - image[k]).max(image[k] - bounds.0[k]));
         let is_linear = curl < 0.25 && magnitude(slope_off) <= 0.3 * magnitude(spread) + 1e-6 * system.scales[1];
         let to_slope = product(&bend, &to_foot);
+        let hides = |feature: &Bounds<D>| {
+            let (home, size) = (system.wrapped(foot), sizes(feature));
+            half[0] > 0.25 * size[0]
+                && (0..D).all(|k| (home[k] - feature.0[k].midpoint(feature.1[k])).abs() < half[k] + 2.5 * size[k])
+        };
+        let is_blind = system.features.iter().any(hides);
         let (shape, slack) = match () {
+            () if is_blind => (Shape::Bent, f64::INFINITY),
             () if !is_finite => (Shape::Broken, f64::INFINITY),
             () if !is_linear => (Shape::Bent, 1.3 * dot(spread, reach)),
             () if invariants(&stretch)[..D].iter().any(|&invariant| invariant <= 0.0) => (Shape::Folded, 0.0),
@@ -118,7 +126,10 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
                 (Shape::Linear { to_foot, to_slope, curl }, 1.5 * dot(plus(slope_off, curl * D as f64, spread), reach))
             }
         };
-        let bounds = if is_finite {
+        let bounds = if is_blind {
+            let reach = (plus(foot, time, system.speeds.0), plus(foot, time, system.speeds.1));
+            padded(&reach, plus(half, 0.2, sizes(&reach)))
+        } else if is_finite {
             bounds
         } else {
             padded(
@@ -144,6 +155,11 @@ impl<const D: usize> Cell<D> {
 impl<const D: usize> System<D> {
     #[inline]
     pub fn wrapped(&self, foot: [f64; D]) -> [f64; D] {
-        from_fn(|axis| self.field.wrapped(axis, foot[axis]))
+        if self.goal.has_seam { foot } else { from_fn(|axis| self.field.wrapped(axis, foot[axis])) }
+    }
+
+    /// Whether a foot is past a seam, where the formula is no longer the data.
+    pub fn is_beyond(&self, foot: [f64; D]) -> bool {
+        self.goal.has_seam && !(0..D).all(|k| (self.region.0[k]..=self.region.1[k]).contains(&foot[k]))
     }
 }

@@ -24,6 +24,9 @@ use crate::{Error, Field, Mesh, Result};
 use cell::Block;
 use tile::{Best, Tile};
 
+/// How many ever finer cuts are tried.
+const ATTEMPTS: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
     pub route: Route,
@@ -32,6 +35,8 @@ pub(super) struct Goal {
     pub sign: f64,
     /// The range of the data.
     pub spread: f64,
+    /// Whether periodic data has a kink where the period closes, so that no cell may straddle that.
+    pub has_seam: bool,
 }
 
 /// The characteristics of a problem, with its kinks rounded.
@@ -48,6 +53,9 @@ struct System<const D: usize> {
     shift_per_rounding: f64,
     /// The speed of the mean slope of periodic data.
     drift: [f64; D],
+    /// Narrow bumps of the data, and the range of all speeds.
+    features: Vec<Bounds<D>>,
+    speeds: Bounds<D>,
     cells_made: AtomicUsize,
 }
 
@@ -62,7 +70,7 @@ fn slopes_and_zero<const D: usize>(survey: &Survey<D>) -> Vec<[f64; D]> {
     survey.slopes.iter().copied().chain((0..D).all(|k| low[k] <= 0.0 && 0.0 <= high[k]).then_some([0.0; D])).collect()
 }
 
-fn rounded<const D: usize>(function: &Multi, points: &[[f64; D]]) -> Option<Jets<D>> {
+pub(super) fn rounded<const D: usize>(function: &Multi, points: &[[f64; D]]) -> Option<Jets<D>> {
     let Multi::Formula(program) = function else { return None };
     let columns: [Vec<f64>; D] = from_fn(|axis| points.iter().map(|point| point[axis]).collect());
     Some(Jets::Symbolic(Arc::new(program.rounded(&columns.each_ref().map(Vec::as_slice))?.with_derivatives(D))))
@@ -109,6 +117,8 @@ impl<const D: usize> Sheets<D> {
             rounding,
             shift_per_rounding,
             drift,
+            features: survey.features.clone(),
+            speeds: hull(survey.hamiltonian.iter().map(|jet| jet.slope)),
             cells_made: AtomicUsize::new(0),
         };
         let counts = [along.div_ceil(Block::<D>::SIDE); D];
@@ -169,12 +179,23 @@ impl<const D: usize> Sheets<D> {
         Some((columns, doubts.iter().sum()))
     }
 
+    /// The error that rounding leaves in values of some size.
+    fn round_off(&self, survey: &Survey<D>, size: f64) -> f64 {
+        let System { scales, region, goal, drift, shift_per_rounding, .. } = self.system;
+        let carried = scales[1] * (magnitude(region.0) + magnitude(region.1) + goal.time * magnitude(drift));
+        2.0 * EPSILON * (size + magnitude(survey.data.iter().map(|jet| jet.value)) + carried)
+            + 1e-11 * shift_per_rounding
+    }
+
     fn at(&self, point: [f64; D]) -> Best<D> {
         Tile { first: point, step: [1.0; D], counts: [1; D] }.solve(self, &mut Default::default())[0]
     }
 }
 
 /// The solution, unless some characteristics cannot be followed.
+///
+/// Some of its points are found twice, from other cells and another rounding. What either misses shows as a difference,
+/// and then both are refined.
 pub(super) fn solve<const D: usize>(
     problem: &HamiltonJacobi,
     survey: &Survey<D>,
@@ -183,60 +204,67 @@ pub(super) fn solve<const D: usize>(
 ) -> Option<Outcome> {
     let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
     let (first, step) = (from_fn(|k| mesh.0[k].centre(0)), from_fn(|k| mesh.0[k].width()));
-    let (least, usual, most) = if D == 2 { (64, 128, 1024) } else { (24, 48, 96) };
-    let (mut along, mut rounding) = ((counts.iter().max()? / 4).clamp(least, usual), if D == 2 { 0.02 } else { 0.05 });
+    let (least, usual, most, mut rounding) = if D == 2 { (64, 128, 1024, 0.04) } else { (24, 48, 96, 0.07) };
+    let mut along = (counts.iter().max()? / 4).clamp(least, usual);
     let mut sheets = Sheets::new(problem, survey, goal, along, rounding);
     while sheets.coarseness() > 0.2 && 2 * along <= most {
         along *= 2;
         sheets = Sheets::new(problem, survey, goal, along, rounding);
     }
-    // Some points are found again from other cells and a finer rounding. What either misses shows as a difference.
-    let strides = counts.map(|count| count.div_ceil(if D == 2 { 16 } else { 6 }));
+    let strides = counts.map(|count| count.div_ceil(if D == 2 { 24 } else { 8 }));
     let few: [usize; D] = from_fn(|k| counts[k].div_ceil(strides[k]));
-    let allowed =
-        |counts: [usize; D]| problem.tolerance().max(1e-5) * goal.spread * counts.iter().product::<usize>() as f64;
-    let on_few = |sheets: &Sheets<D>| {
-        sheets
-            .on_lattice(first, from_fn(|k| step[k] * strides[k] as f64), few, f64::INFINITY)
-            .map(|found| found.0)
-            .filter(|found| found[0].iter().all(|w| w.is_finite()))
-    };
-    let mut other = on_few(&Sheets::new(problem, survey, goal, 5 * along / 8, 0.3 * rounding))?;
-    loop {
-        let (columns, doubt) = sheets.on_lattice(first, step, counts, allowed(counts))?;
-        let ours = |index: [usize; D]| columns[0][ravel(from_fn(|k| index[k] * strides[k]), counts)];
-        let difference = lattice(few).zip(&other[0]).map(|(index, theirs)| (ours(index) - theirs).abs()).sum::<f64>()
-            / other[0].len() as f64;
-        let size = magnitude(other[0].iter().copied()) + magnitude(survey.data.iter().map(|jet| jet.value));
-        let carried = sheets.system.scales[1]
-            * (magnitude(survey.region.0) + magnitude(survey.region.1) + goal.time * magnitude(sheets.system.drift));
-        let round_off = 2.0 * EPSILON * (size + carried) + 1e-11 * sheets.system.shift_per_rounding;
-        if difference > 100.0 * round_off && 2 * along <= most && rounding > 2e-3 {
-            other[0] = lattice(few).map(ours).collect();
-            (along, rounding) = (2 * along, 0.3 * rounding);
-            sheets = Sheets::new(problem, survey, goal, along, rounding);
-            continue;
-        }
-        let error = (difference + doubt / mesh.cells() as f64 + round_off) / goal.spread;
-        let probe = Box::new(move |point: &[f64]| match sheets.at(from_fn(|k| point[k])) {
-            best if best.doubt() <= allowed_at_a_point(goal) => {
-                Ok([goal.sign * best.value].into_iter().chain(best.slope).collect())
+    let check = Sheets::new(problem, survey, goal, 5 * along / 8, 1.7 * rounding).on_lattice(
+        first,
+        from_fn(|k| step[k] * strides[k] as f64),
+        few,
+        f64::INFINITY,
+    );
+    let (mut other, mut best) = (check.map(|mut found| found.0.swap_remove(0)), None);
+    let allowed = 1e-4 * goal.spread * mesh.cells() as f64;
+    for attempt in 1..=ATTEMPTS {
+        let found = sheets.on_lattice(first, step, counts, allowed);
+        let (is_hopeless, is_last) = (
+            sheets.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS / 8,
+            2 * along > most && sheets.system.rounding == 0.0,
+        );
+        if let Some((columns, doubt)) = found {
+            let ours: Vec<f64> =
+                lattice(few).map(|index| columns[0][ravel(from_fn(|k| index[k] * strides[k]), counts)]).collect();
+            let round_off = sheets.round_off(survey, magnitude(ours.iter().copied()));
+            let difference = other.map_or(f64::INFINITY, |other| {
+                ours.iter().zip(other).map(|(a, b)| (a - b).abs()).sum::<f64>() / ours.len() as f64
+            });
+            let error = difference + doubt / mesh.cells() as f64 + round_off;
+            other = Some(ours);
+            if error < best.as_ref().map_or(f64::INFINITY, |best: &(f64, _, _)| best.0) {
+                best = Some((error, columns, sheets));
             }
-            _ => Err(Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart"))),
-        });
-        return Some(Outcome {
-            route: goal.route,
-            columns: columns.into_iter().map(Arc::new).collect(),
-            probe,
-            error,
-            spread: goal.spread,
-            notes: Vec::new(),
-        });
+            if error <= 100.0 * round_off {
+                break;
+            }
+        }
+        if is_hopeless || is_last || attempt == ATTEMPTS {
+            break;
+        }
+        (along, rounding) = ((2 * along).min(most), 0.5 * rounding);
+        sheets = Sheets::new(problem, survey, goal, along, rounding);
     }
-}
-
-fn allowed_at_a_point(goal: Goal) -> f64 {
-    1e-4 * goal.spread
+    let (error, columns, sheets) = best?;
+    let probe = Box::new(move |point: &[f64]| match sheets.at(from_fn(|k| point[k])) {
+        best if best.doubt() <= (1e3 * error).max(1e-9 * goal.spread) => {
+            Ok([goal.sign * best.value].into_iter().chain(best.slope).collect())
+        }
+        _ => Err(Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart"))),
+    });
+    let columns = columns.into_iter().map(Arc::new).collect();
+    Some(Outcome {
+        route: goal.route,
+        columns,
+        probe,
+        error: error / goal.spread,
+        spread: goal.spread,
+        notes: Vec::new(),
+    })
 }
 
 /// The data itself, with its slopes.

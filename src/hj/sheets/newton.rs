@@ -84,9 +84,9 @@ impl<const D: usize> Trial<D> {
         }
     }
 
-    /// One Newton step, and its size relative to the scales.
+    /// One Newton step: its size relative to the scales, and about how much it changes the value.
     #[inline(always)]
-    fn step(&mut self, system: &System<D>, data: &Jet<D>, hamiltonian: &Jet<D>) -> f64 {
+    fn step(&mut self, system: &System<D>, data: &Jet<D>, hamiltonian: &Jet<D>) -> (f64, f64) {
         let (Point { foot, slope, rounding, .. }, time) = (self.point, system.goal.time);
         let travel = minus(self.target, foot);
         let (by_foot, by_slope) = (minus(data.slope, slope), plus(travel, -time, hamiltonian.slope));
@@ -110,8 +110,8 @@ impl<const D: usize> Trial<D> {
             let steps = eliminate(rows, 2 * D);
             (from_fn(|k| length * steps[k]), from_fn(|k| steepness * steps[D + k]))
         };
-        let value = data.value + dot(slope, travel) - time * hamiltonian.value
-            + 0.5 * (dot(by_foot, foot_step) + dot(by_slope, slope_step));
+        let gains = [dot(by_foot, foot_step), dot(by_slope, slope_step)];
+        let value = data.value + dot(slope, travel) - time * hamiltonian.value + 0.5 * (gains[0] + gains[1]);
         self.point = Point {
             foot: plus(foot, 1.0, foot_step),
             slope: plus(slope, 1.0, slope_step),
@@ -119,21 +119,22 @@ impl<const D: usize> Trial<D> {
             rounding,
         };
         self.iterations += 1;
-        if value.is_finite() {
-            (magnitude(foot_step) / system.scales[0]).max(magnitude(slope_step) / system.scales[1])
-        } else {
-            f64::INFINITY
-        }
+        let size = (magnitude(foot_step) / system.scales[0]).max(magnitude(slope_step) / system.scales[1]);
+        (if value.is_finite() { size } else { f64::INFINITY }, magnitude(gains))
     }
 
     #[inline(always)]
     fn advance(&mut self, system: &System<D>, data: &Jet<D>, hamiltonian: &Jet<D>) {
         let (guess, rounding) = (self.point, self.point.rounding);
-        let step = self.step(system, data, hamiltonian);
+        let (step, gain) = self.step(system, data, hamiltonian);
         let (converged, failed) = match self.stage {
             Stage::Leaping => (step <= 1e-9, step > 0.1 * self.last_step.min(2.0 * system.rounding)),
             _ if rounding == 0.0 => (step * step * self.bending <= 1e-11, step > 1.0 || self.iterations > 12),
-            _ => (step <= (0.01 * rounding).max(1e-14 / rounding), step > 1.0 || self.iterations > 10),
+            // Inside a kink even the steps of a wild iteration are short, so the value must have settled too.
+            _ => (
+                step <= (0.01 * rounding).max(1e-14 / rounding) && gain <= 1e-4 * rounding * system.shift_per_rounding,
+                step > 1.0 || self.iterations > 10,
+            ),
         };
         self.last_step = step;
         match self.stage {

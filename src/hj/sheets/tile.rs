@@ -245,7 +245,7 @@ impl<const D: usize> Tile<D> {
                 let (known, Point { value, slope, rounding, .. }) = (&mut best[offer.point], trial.point);
                 if trial.stage == Stage::Lost {
                     known.feared = known.feared.min(if rounding < system.rounding { value } else { offer.value });
-                } else if value < known.value {
+                } else if value < known.value && !system.is_beyond(trial.point.foot) {
                     improved |= value < known.value - 1e-11 * (system.goal.spread + system.shift_per_rounding);
                     *known = Best { value, slope, seed: plus(trial.seed, 1.0, visits[offer.visit].1), ..*known };
                 }

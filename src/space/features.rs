@@ -1,0 +1,112 @@
+//! What falls between the samples of a function of several variables: narrow bumps, and jumps.
+
+use std::array::from_fn;
+
+use super::{Bounds, Multi, lattice, padded, scattered, sizes};
+use crate::numeric::{EPSILON, Fitter, bounds};
+use crate::{Error, Field, Result};
+
+const MOST_FEATURES: usize = 256;
+
+impl Multi {
+    /// Boxes about as large as the narrow bumps and ridges of a formula that lie in them. Of a closure nothing is known.
+    ///
+    /// Bounds on a smooth stretch tighten as its box is halved. Around a narrow feature they do not, until the box is as narrow.
+    pub fn features<const D: usize>(&self, region: &Bounds<D>) -> Vec<Bounds<D>> {
+        let Self::Formula(program) = self else { return Vec::new() };
+        if program.degree() <= 16.0 {
+            return Vec::new();
+        }
+        let mut scratch = Vec::new();
+        // The parts of a box, each with the distance between its bounds.
+        let mut parts = |whole: &Bounds<D>, along: usize| {
+            let node = |index: [usize; D]| from_fn(|k| whole.0[k] + sizes(whole)[k] * index[k] as f64 / along as f64);
+            let part = |cell: [usize; D]| {
+                let part: Bounds<D> = (node(cell), node(cell.map(|index| index + 1)));
+                let (low, high) = program.enclose(&from_fn::<_, D, _>(|k| (part.0[k], part.1[k])), &mut scratch);
+                (part, high - low)
+            };
+            lattice([along; D]).map(part).filter(|part| part.1.is_finite()).collect::<Vec<_>>()
+        };
+        let (mut suspects, mut found) = (parts(region, if D == 2 { 23 } else { 9 }), Vec::new());
+        let floor = 1e-9 * suspects.iter().map(|suspect| suspect.1).fold(0.0, f64::max);
+        for depth in 0..20 {
+            let (mut next, kept) =
+                (Vec::new(), if depth == 0 || suspects.len() < MOST_FEATURES { usize::MAX } else { 1 });
+            for (part, span) in suspects.into_iter().filter(|suspect| suspect.1 > floor) {
+                let before = next.len();
+                next.extend(parts(&part, 2).into_iter().filter(|half| half.1 >= 0.8 * span).take(kept));
+                found.extend((next.len() == before && depth >= 2).then_some((part, span)));
+            }
+            suspects = next;
+        }
+        // Steps and steep tails hold up the bounds too, but they show in the values around them.
+        found.retain(|(part, span)| {
+            let nodes = |along: usize, margin: f64| {
+                let place = |k: usize, index: usize| {
+                    part.0[k]
+                        + sizes(part)[k]
+                            * (index as f64 / along as f64 * (1.0 + (2.0 + 0.7 * k as f64) * margin) - margin)
+                };
+                bounds(self.at_points::<D>(
+                    &lattice([along + 1; D]).map(|node| from_fn(|k| place(k, node[k]))).collect::<Vec<_>>(),
+                ))
+            };
+            let (inside, outside) = (nodes(2, 0.0), nodes(1, 3.0));
+            (inside.1 - outside.1).max(outside.0 - inside.0) > 0.5 * span
+        });
+        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // The tail of a tall bump may look like a low one.
+        let tallest = found.first().map_or(0.0, |feature| feature.1);
+        found
+            .into_iter()
+            .take_while(|feature| feature.1 > 1e-3 * tallest)
+            .take(MOST_FEATURES)
+            .map(|feature| feature.0)
+            .collect()
+    }
+
+    /// Where it jumps by more than `least` on the line along an axis through a point, within a region.
+    pub fn jump_along<const D: usize>(
+        &self,
+        region: &Bounds<D>,
+        axis: usize,
+        through: [f64; D],
+        least: f64,
+    ) -> Result<Option<[f64; D]>> {
+        let point = |along: f64| -> [f64; D] { from_fn(|k| if k == axis { along } else { through[k] }) };
+        let function = |places: &[f64], values: &mut [f64]| {
+            values.copy_from_slice(&self.at_points(&places.iter().map(|&along| point(along)).collect::<Vec<_>>()));
+        };
+        let (start, end) = (region.0[axis], region.1[axis]);
+        let is_jump = |x: &f64| {
+            let [before, after] = [x.next_down().max(start), x.next_up().min(end)].map(|x| self.at(&point(x)));
+            (after - before).abs() > least + 64.0 * EPSILON * before.abs()
+        };
+        match (Fitter {
+            function: &function,
+            what: "the initial data",
+            variable: super::AXES[axis],
+            scan: 256,
+            probes: &[],
+            unbounded: false,
+        })
+        .fit(start, end)
+        {
+            Err(Error::NotFinite { at, .. }) => Err(Field::not_finite(&point(at))),
+            fit => Ok(fit?.jumps.into_iter().find(is_jump).map(point)),
+        }
+    }
+}
+
+/// Points in and around some features.
+pub(crate) fn around<const D: usize>(features: &[Bounds<D>], region: &Bounds<D>) -> Vec<[f64; D]> {
+    let near =
+        features.iter().flat_map(|feature| scattered(&padded(feature, sizes(feature)), if D == 2 { 6 } else { 4 }));
+    near.filter(|point| (0..D).all(|k| (region.0[k]..=region.1[k]).contains(&point[k]))).collect()
+}
+
+/// How many cells along each axis of a region it takes to see every feature.
+pub(crate) fn cells_to_see<const D: usize>(features: &[Bounds<D>], region: &Bounds<D>) -> f64 {
+    features.iter().flat_map(|feature| (0..D).map(|k| sizes(region)[k] / sizes(feature)[k])).fold(0.0, f64::max)
+}
