@@ -57,7 +57,7 @@ fn run(mut arguments: Arguments) -> Result<()> {
         (true, false) => named.iter().map(refined).collect::<Result<_>>()?,
     };
     if arguments.list {
-        let lines: String = entries.iter().map(|entry| format!("{:<14}{}\n", entry.name(), entry.caption())).collect();
+        let lines: String = entries.iter().map(|entry| format!("{:<16}{}\n", entry.name(), entry.caption())).collect();
         // A closed pipe only means that the reader has seen enough.
         let _ = std::io::Write::write_all(&mut std::io::stdout(), lines.as_bytes());
         return Ok(());

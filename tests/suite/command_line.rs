@@ -187,3 +187,27 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("pipe"));
 }
+
+#[test]
+fn more_dimensions_have_their_columns_pictures_and_scores() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |arguments: &str| run_in(folder.path(), arguments);
+    let bowl = "--hamiltonian quadratic --initial (x^2+y^2)/2 --domain -2:2,-2:2 --time 1";
+    let table = run(&format!("hj {bowl} --cells 2"));
+    assert!(table.out.starts_with("t,x,y,w,p,q\n") && table.messages.contains("Hopf–Lax"));
+    assert!(mean_difference(&table.column("q"), &[-0.5, -0.5, 0.5, 0.5]) < 1e-15);
+    assert!(run(&format!("hj {bowl} --cells 8 -o bowl.csv")).succeeded);
+    assert!(run(&format!("score bowl.csv {bowl}")).column("linf")[0] < 1e-14);
+    let again = run("hj --hamiltonian quadratic --initial-table bowl.csv --time 2 --cells 1 --window 0:2,0:2");
+    assert_close(again.column("w")[0], 0.25, 1e-12);
+    assert!(run(&format!("hj {bowl} --method paper --points 16")).out.starts_with("t,x,y,w,p,q\n"));
+    run(&format!("hj {bowl} --assume-hamiltonian concave")).assert_failed("samples show");
+    run(&format!("hj {bowl} --window 0:1")).assert_failed("1 axes");
+
+    let ramp = "--flux burgers --flux-y 0*u --initial x+y --domain -4:4,-4:4 --time 1";
+    assert!(mean_difference(&run(&format!("solve {ramp} --cells 2")).column("u"), &[-2.0, 0.0, 0.0, 2.0]) < 1e-14);
+    assert!(run(&format!("solve {ramp} --cells 20 -o ramp.svg")).succeeded);
+    assert!(std::fs::read_to_string(folder.path().join("ramp.svg")).unwrap().contains("data:image/png"));
+    run(&format!("solve {ramp} --left 1")).assert_failed("on a line");
+    run("solve --flux burgers --initial x --domain 0:1,0:1 --time 1").assert_failed("--flux-y");
+}

@@ -103,3 +103,40 @@ impl<F: Fn(f64) -> f64> Godunov<F> {
         cells
     }
 }
+
+/// The least value of a function in a square: a scan, then a shrinking pattern search from every dip.
+pub fn minimum_in_plane(function: impl Fn(f64, f64) -> f64, [x, y]: [f64; 2], reach: f64) -> f64 {
+    const SAMPLES: i32 = 40;
+    let step = reach / f64::from(SAMPLES);
+    let around = |(x, y): (f64, f64), step: f64, count: i32| {
+        (-count..=count).flat_map(move |i| (-count..=count).map(move |j| (x + f64::from(i) * step, y + f64::from(j) * step)))
+    };
+    let value = |&(x, y): &(f64, f64)| function(x, y);
+    let dips = around((x, y), step, SAMPLES).filter(|&at| value(&at).is_finite() && around(at, step, 1).all(|near| value(&near) >= value(&at)));
+    let search = |start| {
+        let lowest = |at, round| around(at, step * 0.8f64.powi(round), 2).min_by(|a, b| value(a).total_cmp(&value(b))).unwrap();
+        value(&(0..90).fold(start, lowest))
+    };
+    dips.map(search).fold(f64::INFINITY, f64::min)
+}
+
+/// A function of the centre of each cell of a mesh with two axes.
+pub fn on_centres(mesh: &Mesh, function: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    mesh.centres(0).into_iter().zip(mesh.centres(1)).map(|(x, y)| function(x, y)).collect()
+}
+
+/// The potential of the adhesion model's reference case.
+pub fn potential(x: f64, y: f64) -> f64 {
+    x.cos() * y.cos() + 0.3 * (2.0 * x + y).sin()
+}
+
+/// The Hopf–Lax formula for `H = |∇w|²/2` and that potential.
+pub fn adhesion(time: f64, x: f64, y: f64) -> f64 {
+    minimum_in_plane(|a, b| potential(a, b) + ((x - a).powi(2) + (y - b).powi(2)) / (2.0 * time), [x, y], 1.7 * time)
+}
+
+/// The Hopf–Lax formula for `H = √(1 + |∇w|²)`.
+pub fn sinking_surface(data: impl Fn(f64, f64) -> f64, time: f64, x: f64, y: f64) -> f64 {
+    let depth = |a: f64, b: f64| (time * time - (x - a).powi(2) - (y - b).powi(2)).sqrt();
+    minimum_in_plane(|a, b| if depth(a, b) >= 0.0 { data(a, b) - depth(a, b) } else { f64::INFINITY }, [x, y], time)
+}

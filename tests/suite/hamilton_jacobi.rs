@@ -1,0 +1,178 @@
+//! Hamilton–Jacobi equations against closed forms and brute-force variational formulas.
+
+use std::f64::consts::{PI, TAU};
+
+use shockhull::hj::{Curvature, Route, Solution};
+use shockhull::prelude::*;
+
+use crate::references::*;
+
+const POTENTIAL: &str = "cos(x)*cos(y)+0.3*sin(2*x+y)";
+
+fn square(data: &str) -> Field {
+    Field::formula(data, [-2.0..2.0, -2.0..2.0]).unwrap()
+}
+
+fn torus(data: &str) -> Field {
+    Field::formula(data, [0.0..TAU, 0.0..TAU]).unwrap().periodic()
+}
+
+fn equation(hamiltonian: &str, data: &Field) -> HamiltonJacobi {
+    HamiltonJacobi::new(Hamiltonian::formula(hamiltonian).unwrap(), data).unwrap()
+}
+
+fn solve(hamiltonian: &str, data: &Field, time: f64, cells: usize) -> shockhull::Result<Solution> {
+    equation(hamiltonian, data).solve(time, &data.mesh(cells)?)
+}
+
+#[track_caller]
+fn assert_everywhere(solution: &Solution, exact: impl Fn(f64, f64) -> f64, tolerance: f64) {
+    let exact = on_centres(&solution.mesh(), exact);
+    solution.values().iter().zip(exact).for_each(|(&found, exact)| assert_close(found, exact, tolerance));
+    assert_eq!(solution.warning(), None);
+}
+
+fn shrunk(x: f64, by: f64) -> f64 {
+    (x.abs() - by).max(0.0)
+}
+
+#[test]
+fn adhesion_is_right_to_round_off_from_formulas_and_closures() {
+    let solution = solve("quadratic", &torus(POTENTIAL), 2.0, 12).unwrap();
+    assert_eq!((solution.route(), solution.notes().len()), (Route::HopfLax, 0));
+    assert_everywhere(&solution, |x, y| adhesion(2.0, x, y), 1e-14);
+    assert_close(solution.at(&[1.0 - TAU, 0.3]).unwrap(), adhesion(2.0, 1.0, 0.3), 1e-14);
+    let slope = (adhesion(2.0, 1.0, 0.3001) - adhesion(2.0, 1.0, 0.2999)) / 2e-4;
+    assert_close(solution.gradient_at(&[1.0, 0.3]).unwrap()[1], slope, 1e-8);
+
+    let data = Field::function([0.0..TAU, 0.0..TAU], |[x, y]| potential(x, y)).periodic();
+    let closures = HamiltonJacobi::new(Hamiltonian::function(|[p, q]| 0.5 * (p * p + q * q)), &data).unwrap();
+    let sampled = closures.solve(2.0, &solution.mesh()).unwrap();
+    assert!(mean_difference(&sampled.values(), &solution.values()) < 1e-14);
+    assert!(sampled.notes()[0].contains("only established by sampling"));
+    assert!(closures.assuming_hamiltonian(Curvature::Convex).solve(2.0, &solution.mesh()).unwrap().notes().is_empty());
+    assert_refused(closures.assuming_hamiltonian(Curvature::Concave).solve(2.0, &solution.mesh()), "samples show");
+}
+
+#[test]
+fn other_convex_and_concave_hamiltonians() {
+    let surface = solve("surface", &torus(POTENTIAL), 1.5, 8).unwrap();
+    assert_everywhere(&surface, |x, y| sinking_surface(potential, 1.5, x, y), 1e-13);
+    let concave = solve("-(p^2+q^2)/2", &torus(&format!("-({POTENTIAL})")), 2.0, 8).unwrap();
+    assert_everywhere(&concave, |x, y| -adhesion(2.0, x, y), 1e-14);
+    let late = solve("quadratic", &torus("cos(x)+cos(y)"), 1e9, 8).unwrap();
+    assert_everywhere(&late, |x, y| ((x - PI).powi(2) + (y - PI).powi(2)) / 2e9 - 2.0, 1e-14);
+    let carried = solve("p+2*q", &torus(POTENTIAL), 100.0, 8).unwrap();
+    assert_everywhere(&carried, |x, y| potential(x - 100.0, y - 200.0), 1e-12);
+}
+
+#[test]
+fn kinks_of_the_hamiltonian_and_the_data_send_out_their_fans() {
+    type Exact = fn(f64, f64) -> f64;
+    let to_diamond = |x: f64, y: f64| {
+        let along = (0.5 * (x.abs() - y.abs() + 0.7)).clamp(0.0, 0.7);
+        f64::from(x.abs() + y.abs() > 0.7) * ((x.abs() - along).powi(2) + (y.abs() - 0.7 + along).powi(2))
+    };
+    let cases: [(&str, &str, Exact); 7] = [
+        ("eikonal", "sqrt(x^2+y^2)", |x, y| shrunk(x.hypot(y), 0.7)),
+        ("-sqrt(p^2+q^2)", "sqrt(x^2+y^2)", |x, y| x.hypot(y) + 0.7),
+        ("eikonal", "min(sqrt(x^2+y^2),0.8)", |x, y| shrunk(x.hypot(y), 0.7).min(0.8)),
+        ("abs(p)+abs(q)", "x^2+y^2", |x, y| shrunk(x, 0.7).powi(2) + shrunk(y, 0.7).powi(2)),
+        ("max(abs(p),abs(q))", "abs(x)+abs(y)", |x, y| shrunk(x.abs() + y.abs(), 0.7)),
+        ("max(abs(p),abs(q))", "x^2+y^2", to_diamond),
+        ("quadratic", "abs(x)-abs(y)", |x, y| (x * x - shrunk(x, 0.7).powi(2)) / 1.4 - y.abs() - 0.35),
+    ];
+    for (hamiltonian, data, exact) in cases {
+        assert_everywhere(&solve(hamiltonian, &square(data), 0.7, 77).unwrap(), exact, 1e-9);
+    }
+    let seam = solve("quadratic", &torus("(x-pi)^2+(y-pi)^2"), 0.7, 20).unwrap();
+    assert_everywhere(&seam, |x, y| ((x - PI).powi(2) + (y - PI).powi(2)) / 2.4, 1e-13);
+}
+
+#[test]
+fn a_narrow_well_is_not_missed() {
+    let data = Field::formula("-exp(-400*((x-0.3)^2+y^2))", [-100.0..100.0, -100.0..100.0]).unwrap();
+    let solution = equation("quadratic", &data).solve(1.0, &Mesh::new([-2.0..2.0, -2.0..2.0], 8).unwrap()).unwrap();
+    let radial = |r: f64| minimum(|s| (r - s).powi(2) / 2.0 - (-400.0 * s * s).exp(), 0.0, r);
+    assert_everywhere(&solution, |x, y| radial((x - 0.3).hypot(y)), 1e-13);
+}
+
+#[test]
+fn convex_data_takes_hopfs_formula_and_smooth_data_its_characteristics() {
+    let hopf = solve("sin(p)*cos(q)", &square("(x^2+y^2)/2"), 2.0, 8).unwrap();
+    assert_eq!(hopf.route(), Route::Hopf);
+    let conjugate = |x: f64, y: f64| -minimum_in_plane(|p, q| (p * p + q * q) / 2.0 + 2.0 * p.sin() * q.cos() - x * p - y * q, [x, y], 2.5);
+    assert_everywhere(&hopf, conjugate, 1e-13);
+
+    let saddle = solve("p*q", &torus("sin(x)+cos(y)"), 0.8, 8).unwrap();
+    assert_eq!(saddle.route(), Route::Characteristics);
+    let (a, b) = (0.4f64, 2.0f64);
+    let (p, q) = (a.cos(), -b.sin());
+    assert_close(saddle.at(&[a + 0.8 * q, b + 0.8 * p]).unwrap(), a.sin() + b.cos() + 0.8 * p * q, 1e-14);
+}
+
+#[test]
+fn the_scheme_meets_its_tolerance_where_nothing_is_convex() {
+    // Along the diagonal this is a problem on a line, which front tracking solves.
+    let line = Field::formula("-cos(pi*x)", -1.0..1.0).unwrap().periodic();
+    let exact = solve("-cos(p+1)", &line, 0.152, 1).unwrap();
+    let data = Field::formula("-cos(pi*(x+y)/2)", [-2.0..2.0, -2.0..2.0]).unwrap().periodic();
+    let solution = solve("-cos(p+q+1)", &data, 0.152, 53).unwrap();
+    let error = mean_difference(&solution.values(), &on_centres(&solution.mesh(), |x, y| exact.at(&[x.midpoint(y)]).unwrap())) / 2.0;
+    assert_eq!(solution.route(), Route::Scheme);
+    assert!(error <= solution.error_estimate() && solution.error_estimate() <= 1e-5, "{error:e}, {solution}");
+}
+
+#[test]
+fn one_and_three_dimensions() {
+    let cone = solve("quadratic", &Field::formula("abs(x)", -2.0..2.0).unwrap(), 1.0, 4).unwrap();
+    assert!(mean_difference(&cone.values(), &[1.0, 0.125, 0.125, 1.0]) < 1e-14);
+    assert!(mean_difference(&cone.slopes(0), &[-1.0, -0.5, 0.5, 1.0]) < 1e-14);
+    let bowl = solve("quadratic", &Field::formula("x^2/2", -2.0..2.0).unwrap(), 3.0, 4).unwrap();
+    assert_close(bowl.at(&[2.0]).unwrap(), 0.5, 1e-12);
+
+    let waves = Field::formula("cos(x)+sin(y)+cos(2*z)", [0.0..TAU, 0.0..TAU, 0.0..TAU]).unwrap().periodic();
+    let solution = solve("quadratic", &waves, 2.0, 5).unwrap();
+    let along = |axis: usize, data: fn(f64) -> f64| solution.mesh().centres(axis).into_iter().map(move |x| hopf_lax(data, 2.0, 2.0, x));
+    let exact = along(0, f64::cos).zip(along(1, f64::sin)).zip(along(2, |z| (2.0 * z).cos())).map(|((a, b), c)| a + b + c);
+    assert!(mean_difference(&solution.values(), &exact.collect::<Vec<_>>()) < 1e-14);
+    assert_eq!(solution.table().names(), ["t", "x", "y", "z", "w", "p", "q", "r"]);
+    assert!(solution.plot_slice(0, 3.0).unwrap().to_svg().unwrap().contains("x = 3.14159"));
+    assert_refused(solution.plot_slice(0, 7.0), "outside the window");
+}
+
+#[test]
+fn samples_converge_at_the_order_of_their_spline() {
+    let error = |samples: usize| {
+        let mesh = torus("0").mesh(samples).unwrap();
+        let data = Field::samples(&mesh, &on_centres(&mesh, potential)).unwrap().periodic();
+        let solution = solve("quadratic", &data, 2.0, 7).unwrap();
+        mean_difference(&solution.values(), &on_centres(&solution.mesh(), |x, y| adhesion(2.0, x, y)))
+    };
+    assert!(error(64) < 1e-6 && error(64) < error(32) / 10.0);
+}
+
+#[test]
+fn kink_lines_lie_on_the_kinks() {
+    let solution = solve("quadratic", &square("-abs(x+2*y-0.3)+0.1*x^2"), 0.0, 60).unwrap();
+    let table = Figure::grid([Plot::new().with(&solution.kinks())], 1).table();
+    let points = table.column("x").unwrap().iter().zip(table.column("y").unwrap()).filter(|(x, _)| x.is_finite());
+    assert!(points.clone().count() > 60);
+    points.for_each(|(x, y)| assert_close(x + 2.0 * y, 0.3, 1e-3));
+    let smooth = solve("quadratic", &torus(POTENTIAL), 0.1, 60).unwrap();
+    assert_eq!(Figure::grid([Plot::new().with(&smooth.kinks())], 1).table().rows(), 0);
+}
+
+#[test]
+fn bad_problems_are_refused_with_their_cause() {
+    assert_eq!(solve("quadratic", &square("3"), 1.0, 2).unwrap().values(), [3.0; 4]);
+    assert_refused(solve("quadratic", &square("if(x<0,0,1)+y"), 1.0, 4), "must be continuous");
+    assert_refused(solve("quadratic", &square("log(x)"), 1.0, 4), "not finite at x = ");
+    assert_refused(solve("quadratic", &square("-(x^2+y^2)/2"), 1.5, 4), "infinitely far away");
+    assert_refused(solve("quadratic", &torus("x+y"), 1.0, 4), "same values at both ends");
+    assert_refused(solve("log(p)", &torus(POTENTIAL), 1.0, 4), "Hamiltonian is not finite at p = ");
+    assert_refused(solve("quadratic", &square("x"), -1.0, 4), "negative");
+    assert_refused(solve("quadratic", &square("x"), 1.0, 100_000), "too many");
+    assert_refused(solve("quadratic", &square("x"), 1.0, 4).unwrap().at(&[3.0, 0.0]), "outside the window");
+    assert_refused(HamiltonJacobi::new(Hamiltonian::formula("p*r").unwrap(), square("x")), "unknown name");
+}

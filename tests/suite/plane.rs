@@ -1,0 +1,174 @@
+//! Laws in the plane, and the paper's algorithm there.
+
+use std::f64::consts::{PI, TAU};
+
+use shockhull::plane::Route;
+use shockhull::prelude::*;
+
+use crate::references::*;
+
+fn burgers(data: &str, half: f64) -> PlaneProblem {
+    PlaneProblem::new(Flux::burgers(), Flux::burgers(), Field::formula(data, [-half..half, -half..half]).unwrap()).unwrap()
+}
+
+/// Burgers along both axes with data that depends on `x + y`, and the same problem on a line.
+fn diagonal() -> (PlaneProblem, Problem) {
+    let data = Field::formula("0.3+sin(x+y)", [0.0..TAU, 0.0..TAU]).unwrap().periodic();
+    let line = Problem::new(Flux::formula("u^2").unwrap(), Initial::formula("0.3+sin(x)", 0.0..TAU).unwrap().periodic());
+    (PlaneProblem::new(Flux::burgers(), Flux::burgers(), data).unwrap(), line.unwrap())
+}
+
+/// The averages of a function of `x + y` over square cells, by Simpson's rule across exact averages along `x`.
+fn diagonal_averages(line: &Solution, mesh: &Mesh) -> Vec<f64> {
+    let width = TAU / mesh.axes()[0].cells() as f64;
+    let strip = |start: f64, k: i32| line.average(start + width * f64::from(k) / 200.0..start + width * (1.0 + f64::from(k) / 200.0));
+    on_centres(mesh, |x, y| (0..100).map(|k| [(0, 1.0), (1, 4.0), (2, 1.0)].map(|(j, weight)| weight * strip(x + y - width, 2 * k + j)).iter().sum::<f64>()).sum::<f64>() / 600.0)
+}
+
+#[test]
+fn characteristics_are_right_to_round_off_until_they_cross() {
+    let ((problem, line), mesh) = (diagonal(), Mesh::new([0.0..TAU, 0.0..TAU], 9).unwrap());
+    assert_close(problem.breaking_time(), 0.5, 1e-7);
+    let (solution, exact) = (problem.solve(0.45, &mesh).unwrap(), line.solve(0.45).unwrap());
+    assert_eq!(solution.route(), Route::Characteristics);
+    assert!(mean_difference(&solution.values(), &on_centres(&mesh, |x, y| exact.at(x + y))) < 1e-14);
+    let averages = problem.solve_averages(0.3, &mesh).unwrap().values();
+    assert!(mean_difference(&averages, &diagonal_averages(&line.solve(0.3).unwrap(), &mesh)) < 1e-10);
+    assert_eq!(burgers("x+y>0.1", 1.0).breaking_time(), 0.0);
+}
+
+#[test]
+fn splitting_conserves_mass_keeps_the_bounds_and_is_within_its_estimate() {
+    let ((problem, line), mesh) = (diagonal(), Mesh::new([0.0..TAU, 0.0..TAU], 24).unwrap());
+    let solution = problem.solve_averages(2.0, &mesh).unwrap();
+    let values = solution.values();
+    let error = mean_difference(&values, &diagonal_averages(&line.solve(2.0).unwrap(), &mesh)) / 2.0;
+    assert_eq!(solution.route(), Route::Splitting);
+    assert!(error <= solution.error_estimate() && solution.error_estimate() <= 1e-3, "{error:e}, {solution}");
+    assert_close(values.iter().sum::<f64>() / values.len() as f64, 0.3, 1e-13);
+    assert!(values.iter().all(|u| (-0.7..=1.3).contains(u)));
+}
+
+#[test]
+fn data_keeps_its_end_values_and_any_window_may_be_asked_for() {
+    let (problem, mesh) = (burgers("if(x<0,1,0)", 1.0), Mesh::new([0.0..4.0, 5.0..6.0], 8).unwrap());
+    let values = problem.solve_averages(4.5, &mesh).unwrap().values();
+    assert!(mean_difference(&values, &on_centres(&mesh, |x, _| (2.0 * (2.5 - x)).clamp(0.0, 1.0))) < 1e-6);
+    let bump = burgers("exp(-1e4*((x-0.31)^2+y^2))", 10.0);
+    assert_close(bump.breaking_time(), (0.5f64).exp() / 200.0, 1e-4);
+    assert_refused(problem.solve(1e9, &Mesh::new([0.0..1e9, 0.0..1.0], 8).unwrap()), "too many cells or steps");
+}
+
+#[test]
+fn the_rotating_wave_agrees_with_a_fine_monotone_scheme() {
+    let data = Field::formula("if(x^2+y^2<1,3.5*pi,pi/4)", [-2.0..2.0, -2.5..1.5]).unwrap();
+    let problem = PlaneProblem::new(Flux::function(f64::sin), Flux::function(f64::cos), &data).unwrap().with_tolerance(4e-3);
+    let ours = problem.solve_averages(1.0, &data.mesh(20).unwrap()).unwrap().values();
+    let schemes = [f64::sin, f64::cos].map(|flux| Godunov::new(flux, 0.25 * PI, 3.5 * PI));
+    let godunov = |cells: usize| {
+        let (mut u, steps) = (on_centres(&data.mesh(cells).unwrap(), |x, y| data.at(&[x, y])), cells * 3 / 10);
+        for scheme in schemes.iter().cycle().take(2 * steps) {
+            let advance = |row: &[f64]| scheme.advance(row.to_vec(), 4.0 / cells as f64, 1.0 / steps as f64, |_, _| (0.25 * PI, 0.25 * PI));
+            let rows: Vec<_> = u.chunks(cells).map(advance).collect();
+            u = (0..cells * cells).map(|cell| rows[cell % cells][cell / cells]).collect();
+        }
+        let (mut coarse, ratio) = (vec![0.0; 400], cells / 20);
+        u.iter().enumerate().for_each(|(cell, u)| coarse[cell / cells / ratio * 20 + cell % cells / ratio] += u / (ratio * ratio) as f64);
+        mean_difference(&coarse, &ours) / (3.25 * PI)
+    };
+    // A wrong compound wave would leave a difference that does not shrink.
+    let (coarse, fine) = (godunov(120), godunov(480));
+    assert!(fine < 0.45 * coarse && fine < 5e-3, "{coarse:e}, {fine:e}");
+}
+
+#[test]
+fn results_on_a_mesh_are_scored() {
+    let (problem, line) = diagonal();
+    let (exact, folder) = (line.solve(0.3).unwrap(), tempfile::tempdir().unwrap());
+    let run = |cells: usize| {
+        let (mesh, path) = (problem.data().mesh(cells).unwrap(), folder.path().join(format!("{cells}.csv")));
+        let values = on_centres(&mesh, |x, y| exact.at(x + y) + 1.0 / (cells * cells) as f64);
+        Table::new().with("y", mesh.centres(1)).unwrap().with("x", mesh.centres(0)).unwrap().with("u", values).unwrap().save(&path).unwrap();
+        Run::file(path)
+    };
+    let score = Score::in_plane(&problem, 0.3, [run(10), run(20)]).unwrap();
+    assert_close(score.l1()[1], TAU * TAU / 400.0, 1e-12);
+    assert_close(score.orders()[1], 2.0, 1e-10);
+    assert!(score.plot().to_svg().unwrap().contains("<image"));
+
+    let bowl = Field::formula("(x^2+2*y^2)/2", [-1.0..1.0, -1.0..1.0]).unwrap();
+    let (equation, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &bowl).unwrap(), bowl.mesh(8).unwrap());
+    let run = Run::on_mesh(&mesh, &on_centres(&mesh, |x, y| x * x / 4.0 + y * y / 3.0 + 0.01));
+    assert_close(Score::of_hamilton_jacobi(&equation, 1.0, [&run]).unwrap().linf()[0], 0.01, 1e-14);
+    assert_refused(Score::of_hamilton_jacobi(&equation, 1.0, [run.averages()]), "point values");
+}
+
+#[test]
+fn the_initial_map_is_the_optimal_transport() {
+    // |∇u₀|₁ = eˣ, whose transport is its quantile function along x and a stretch along y.
+    let paper = burgers("exp(x)", 1.0).paper(400).unwrap();
+    for (label, foot) in paper.labels().into_iter().zip(paper.s0()) {
+        assert_close(foot[0], ((-1f64).exp() + (label[0] + 0.5) * 2.0 * 1f64.sinh()).ln(), 5e-3);
+        assert_close(foot[1], 2.0 * label[1], 1e-4);
+    }
+}
+
+#[test]
+fn the_decomposition_separates_a_gradient_from_a_shear() {
+    // Constant |∇u₀|₁ makes S₀ = 2y, so the velocity (u, u) = (2y₁ + 2y₂)(1, 1) is a gradient, and (u, 0) = (2y₂, 0) is not.
+    let random = Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(300, Start::Random(1)).unwrap();
+    let size = |chi: Vec<[f64; 2]>| chi.iter().map(|chi| chi[0].hypot(chi[1])).sum::<f64>() / chi.len() as f64;
+    assert!(size(burgers("x+y", 1.0).paper(400).unwrap().at_time(1.0).unwrap().chi()) < 0.01);
+    assert!(size(burgers("x+y", 1.0).paper_on(&random).unwrap().at_time(1.0).unwrap().chi()) < 0.06);
+    let shear = PlaneProblem::new(Flux::burgers(), Flux::linear(0.0), burgers("y", 1.0).data()).unwrap();
+    let stages = shear.paper(900).unwrap().at_time(1.0).unwrap();
+    // With curl −2 and no flow through the sides, the mean square of χ is the torsion constant of the unit square.
+    assert_close(stages.chi().iter().map(|chi| chi[0] * chi[0] + chi[1] * chi[1]).sum::<f64>() / 900.0, 0.1406, 0.015);
+    assert!(stages.warning().unwrap().contains("not a gradient"));
+}
+
+#[test]
+fn the_hull_and_the_assignment_match_brute_force() {
+    let labels = Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(40, Start::Random(2)).unwrap();
+    let stages = burgers("exp(-x^2-y^2)", 2.0).paper_on(&labels).unwrap().at_time(4.0).unwrap();
+    let (y, h, s) = (stages.paper().labels(), stages.h(), stages.s());
+    let area = |a: usize, b: usize, c: usize| (y[b][0] - y[a][0]) * (y[c][1] - y[a][1]) - (y[b][1] - y[a][1]) * (y[c][0] - y[a][0]);
+    for (own, found) in stages.h_plus().into_iter().enumerate() {
+        let triangles = (0..40).flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| (a, b, c))));
+        let chord = |(a, b, c)| {
+            let shares = [area(own, b, c), area(a, own, c), area(a, b, own)].map(|part| part / area(a, b, c));
+            shares.iter().all(|&share| share >= 0.0).then(|| shares[0] * h[a] + shares[1] * h[b] + shares[2] * h[c])
+        };
+        assert_close(found, triangles.filter_map(chord).fold(h[own], f64::min), 1e-10);
+    }
+    assert!(mean_difference(&stages.h_plus(), &h) > 1e-3);
+    // An optimal assignment is monotone: no exchange improves it.
+    let order = stages.permutation().unwrap();
+    for (a, b) in (0..40).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        assert!(order[a] != order[b] && (0..2).map(|k| (s[order[a]][k] - s[order[b]][k]) * (y[a][k] - y[b][k])).sum::<f64>() >= 0.0);
+    }
+}
+
+/// The table of `docs/paper.md`: the mean error of a cloud's states, relative to their range.
+#[test]
+fn the_papers_cloud_against_the_true_solutions() {
+    let (law, window) = (burgers("exp(-x^2-y^2)", 3.0).with_tolerance(5e-3), Mesh::new([-6.0..6.0, -6.0..6.0], 16).unwrap());
+    let mean = |errors: Vec<f64>| errors.iter().map(|error| error.abs()).sum::<f64>() / errors.len() as f64;
+    let mut found = Vec::new();
+    let paper = law.paper(2500).unwrap();
+    for time in [0.5, 3.0] {
+        let (stages, exact) = (paper.at_time(time).unwrap(), law.solve(time, &window).unwrap());
+        for places in [stages.s_plus(), stages.s()] {
+            found.push(mean(places.iter().zip(&paper.v0()[0]).map(|(&place, u)| u - exact.at(place).unwrap()).collect()));
+        }
+    }
+    let equation = HamiltonJacobi::new(Hamiltonian::quadratic(), Field::formula("-exp(-x^2-2*y^2)", [-3.0..3.0, -3.0..3.0]).unwrap()).unwrap();
+    let paper = equation.paper(2500).unwrap();
+    for time in [0.5, 3.0] {
+        let (stages, exact) = (paper.at_time(time).unwrap(), equation.solve(time, &window).unwrap());
+        for cloud in [stages.cloud(), stages.conservative().unwrap()] {
+            found.push(mean(cloud.points().iter().zip(&cloud.states()[0]).map(|(place, w)| w - exact.at(place).unwrap()).collect()));
+        }
+    }
+    panic!("{found:?}");
+}
