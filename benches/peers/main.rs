@@ -1,49 +1,49 @@
-//! Times shockhull beside its peers in one run: `cargo bench`.
+//! Times shockhull beside its peers in one run. Arguments choose parts: `cargo bench -- hull scaling`.
 
+mod hamilton_jacobi;
+mod kernels;
+mod laws;
+mod measure;
 mod python;
 #[allow(dead_code)]
 #[path = "../../tests/suite/references.rs"]
 mod references;
+mod scaling;
 
-use std::f64::consts::TAU;
-use std::hint::black_box;
-use std::time::Instant;
+use std::path::Path;
 
-use python::Python;
-use references::{averages_of, grid, hopf_lax, mean_difference};
-use shockhull::prelude::*;
+use shockhull::{Figure, Plot};
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
-struct Timed {
-    seconds: f64,
-    answer: Vec<f64>,
-}
+/// A part prints its rows, and may return a plot of error against time.
+type Part = fn() -> Outcome<Option<Plot>>;
 
-/// The best of as many runs as fit in half a second, and at least three, as for the peers.
-fn timed(work: impl Fn() -> shockhull::Result<Vec<f64>>) -> Outcome<Timed> {
-    let (start, mut best, mut runs) = (Instant::now(), f64::INFINITY, 0);
-    loop {
-        let before = Instant::now();
-        let answer = black_box(work()?);
-        (best, runs) = (best.min(before.elapsed().as_secs_f64()), runs + 1);
-        if runs >= 3 && start.elapsed().as_secs_f64() > 0.5 {
-            return Ok(Timed { seconds: best, answer });
-        }
-    }
-}
+const PARTS: [(&str, Part); 9] = [
+    ("sine", laws::sine),
+    ("cubic", laws::cubic),
+    ("hull", kernels::hull),
+    ("points", kernels::points),
+    ("threads", kernels::threads),
+    ("adhesion", hamilton_jacobi::adhesion_model),
+    ("surface", hamilton_jacobi::surface),
+    ("non-convex", hamilton_jacobi::non_convex),
+    ("scaling", scaling::all),
+];
 
 fn main() -> Outcome<()> {
-    let peer = Python::set_up()?.run("burgers", 5000)?;
-    let cells = grid(0.0..1.0, 200);
-    let exact = averages_of(|x| hopf_lax(|z| 0.5 * z - (TAU * z).cos() / TAU, 1.5, 0.5, x), &cells);
-    let solve = |flux, initial: Initial| Ok(Problem::new(flux, initial.periodic())?.solve(0.5)?.averages(&cells));
-    let closures =
-        timed(|| solve(Flux::function(|u| 0.5 * u * u), Initial::function(0.0..1.0, |x| 0.5 + (TAU * x).sin())))?;
-    let formulas = timed(|| solve(Flux::formula("u^2/2")?, Initial::formula("0.5+sin(2*pi*x)", 0.0..1.0)?))?;
-    for (name, run) in [("PyClaw, 5,000 cells", &peer), ("from closures", &closures), ("from formulas", &formulas)] {
-        let error = mean_difference(&run.answer, &exact) / 2.0;
-        println!("{name:<22}{:>10.3e} s   error {error:.1e}   {:>6.0}×", run.seconds, peer.seconds / run.seconds);
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
+        return Err(format!("there is no part {unknown}, only {}", PARTS.map(|part| part.0).join(", ")).into());
+    }
+    let mut plots = Vec::new();
+    for (_, part) in PARTS.iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0)) {
+        plots.extend(part()?);
+    }
+    if !plots.is_empty() {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("benchmark.svg");
+        Figure::grid(plots, 3).title("Error against time").save(&path)?;
+        println!("\nError against time is drawn in {}", path.display());
     }
     Ok(())
 }

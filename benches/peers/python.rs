@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{Outcome, Timed};
+use crate::Outcome;
+use crate::measure::Timed;
 
 pub struct Python {
     environment: PathBuf,

@@ -53,11 +53,11 @@ pub const CATALOGUE: &[Entry] = &[
     extra("waterflood", "A waterflood with Corey curves", gallery::waterflood),
     extra("traffic-light", "A traffic light", gallery::traffic_light),
     extra("score", "The Lax–Friedrichs scheme against the exact solution", gallery::score),
-extra("adhesion", "The adhesion model: a web of shocks grows from a random potential", space::adhesion),
-extra("front", "Three fronts move at unit speed and merge", space::front),
-extra("quadrants", "Burgers' equation with four quadrants", space::quadrants),
-extra("rotating-wave", "The rotating wave, with flux (sin u, cos u)", space::rotating_wave),
-extra("paper-in-plane", "Burgers' equation in the plane with Gaussian data, at t = 3", space::paper_in_plane),
+    extra("adhesion", "The adhesion model: a web of shocks grows from a random potential", space::adhesion),
+    extra("front", "Three fronts move at unit speed and merge", space::front),
+    extra("quadrants", "Burgers' equation with four quadrants", space::quadrants),
+    extra("rotating-wave", "The rotating wave, with flux (sin u, cos u)", space::rotating_wave),
+    extra("paper-in-plane", "Burgers' equation in the plane with Gaussian data, at t = 3", space::paper_in_plane),
 ];
 
 impl Entry {

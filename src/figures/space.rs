@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::lettered;
-use crate::hj::{Hamiltonian, HamiltonJacobi};
+use crate::hj::{HamiltonJacobi, Hamiltonian};
 use crate::plane::PlaneProblem;
 use crate::views::{axes, time_label};
 use crate::{Field, Figure, Flux, Mesh, Result, Series};
@@ -13,7 +13,8 @@ pub(super) fn adhesion() -> Result<Figure> {
     let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &potential)?, potential.mesh(200)?);
     let panel = |(index, time): (usize, f64)| {
         let solution = problem.solve(time, &mesh)?;
-        let plot = axes("x", "y").with(&Series::heat_map(&mesh, &solution.values())?).with(&solution.kinks().black().thin());
+        let plot =
+            axes("x", "y").with(&Series::heat_map(&mesh, &solution.values())?).with(&solution.kinks().black().thin());
         Ok(plot.color_label("w").equal_axes().title(lettered(index, time_label(time))))
     };
     Ok(Figure::grid([0.2, 0.5, 2.0].into_iter().enumerate().map(panel).collect::<Result<Vec<_>>>()?, 3))
@@ -23,8 +24,10 @@ pub(super) fn front() -> Result<Figure> {
     let seeds = "min(min(sqrt((x+1)^2+(y+0.6)^2)-0.5,sqrt((x-1.1)^2+(y+0.7)^2)-0.2),sqrt(x^2+(y-1.1)^2)-0.35)";
     let data = Field::formula(seeds, [-3.0..3.0, -3.0..3.0])?;
     let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::eikonal(1.0), &data)?, data.mesh(120)?);
-    let mut fronts = axes("x", "y").x_range(-3.0..3.0).y_range(-3.0..3.0).equal_axes().title(lettered(0, "The front w = 0"));
-    let solutions = [0.0, 0.4, 0.8, 1.2].into_iter().map(|time| problem.solve(time, &mesh)).collect::<Result<Vec<_>>>()?;
+    let mut fronts =
+        axes("x", "y").x_range(-3.0..3.0).y_range(-3.0..3.0).equal_axes().title(lettered(0, "The front w = 0"));
+    let solutions =
+        [0.0, 0.4, 0.8, 1.2].into_iter().map(|time| problem.solve(time, &mesh)).collect::<Result<Vec<_>>>()?;
     for solution in &solutions {
         fronts = fronts.with(&Series::contours(&mesh, &solution.values(), &[0.0])?.label(time_label(solution.time())));
     }
@@ -48,9 +51,15 @@ pub(super) fn rotating_wave() -> Result<Figure> {
 }
 
 pub(super) fn paper_in_plane() -> Result<Figure> {
-    let (data, mesh) = (Field::formula("exp(-x^2-y^2)", [-3.0..3.0, -3.0..3.0])?, Mesh::new([-2.5..3.0, -2.5..3.0], 128)?);
+    let (data, mesh) =
+        (Field::formula("exp(-x^2-y^2)", [-3.0..3.0, -3.0..3.0])?, Mesh::new([-2.5..3.0, -2.5..3.0], 128)?);
     let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), data)?.with_tolerance(1e-2);
     let panels = [problem.paper(900)?.at_time(3.0)?.cloud().plot(), problem.solve_averages(3.0, &mesh)?.plot()];
     let titled = panels.iter().zip(["The paper's cloud", "The entropy solution"]).enumerate();
-    Ok(Figure::grid(titled.map(|(index, (plot, title))| plot.x_range(-2.5..3.0).y_range(-2.5..3.0).color_range(0.0..1.0).title(lettered(index, title))), 2))
+    Ok(Figure::grid(
+        titled.map(|(index, (plot, title))| {
+            plot.x_range(-2.5..3.0).y_range(-2.5..3.0).color_range(0.0..1.0).title(lettered(index, title))
+        }),
+        2,
+    ))
 }

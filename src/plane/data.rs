@@ -114,8 +114,8 @@ impl Data {
         };
         let steep: Vec<usize> = all.into_iter().filter(is_steep).collect();
         // A Fibonacci lattice places a jump along either axis to within 1/1,200 of a cell.
-        let fine: Vec<_> =
-            (0..610).map(|k| ([k, k * 377 % 610].map(|index| (f64::from(index) + 0.5) / 610.0), 1.0 / 610.0)).collect();
+        let node = |k: u32| ([k, k * 377 % 610].map(|index| (f64::from(index) + 0.5) / 610.0), 1.0 / 610.0);
+        let fine = if self.jumps { (0..610).map(node).collect() } else { product_rule(finest.ceil() as usize + 2) };
         steep.iter().zip(cell_means(mesh, &steep, &fine, function)?).for_each(|(&cell, mean)| means[cell] = mean);
         Ok(means)
     }

@@ -85,6 +85,7 @@ pub(crate) fn kinks(mesh: &Mesh, values: &[f64], slopes: [&[f64]; 2]) -> Vec<Poi
         let is_peak = [-1, 1].into_iter().filter_map(turn).all(|beside| own > 0.5 * beside);
         let (before, after) = (slopes[axis][cell], slopes[axis][cell + stride]);
         let share = ((values[cell + stride] - values[cell]) / grid.width() - after) / (before - after);
-        (is_peak && own > 3.0 * calm(-1).max(calm(1))).then(|| if (0.0..=1.0).contains(&share) { share } else { 0.5 })
+        (is_peak && own > 3.0 * calm(-1).max(calm(1)))
+            .then(|| if (-0.5..=1.5).contains(&share) { share.clamp(0.0, 1.0) } else { 0.5 })
     })
 }

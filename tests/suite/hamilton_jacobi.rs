@@ -83,7 +83,13 @@ fn kinks_of_the_hamiltonian_and_the_data_send_out_their_fans() {
         ("quadratic", "abs(x)-abs(y)", |x, y| (x * x - shrunk(x, 0.7).powi(2)) / 1.4 - y.abs() - 0.35),
     ];
     for (hamiltonian, data, exact) in cases {
-        assert_everywhere(&solve(hamiltonian, &square(data), 0.7, 77).unwrap(), exact, 1e-9);
+        let solution = solve(hamiltonian, &square(data), 0.7, 77).unwrap();
+        assert!(
+            mean_difference(&solution.values(), &on_centres(&solution.mesh(), exact)) < 1e-10,
+            "{hamiltonian}, {data}"
+        );
+        // Where a whole segment of feet is best, a single point may keep the last rounding of 1e-8.
+        assert_everywhere(&solution, exact, 1e-8);
     }
     let seam = solve("quadratic", &torus("(x-pi)^2+(y-pi)^2"), 0.7, 20).unwrap();
     assert_everywhere(&seam, |x, y| ((x - PI).powi(2) + (y - PI).powi(2)) / 2.4, 1e-13);
@@ -101,7 +107,9 @@ fn a_narrow_well_is_not_missed() {
 fn convex_data_takes_hopfs_formula_and_smooth_data_its_characteristics() {
     let hopf = solve("sin(p)*cos(q)", &square("(x^2+y^2)/2"), 2.0, 8).unwrap();
     assert_eq!(hopf.route(), Route::Hopf);
-    let conjugate = |x: f64, y: f64| -minimum_in_plane(|p, q| (p * p + q * q) / 2.0 + 2.0 * p.sin() * q.cos() - x * p - y * q, [x, y], 2.5);
+    let conjugate = |x: f64, y: f64| {
+        -minimum_in_plane(|p, q| (p * p + q * q) / 2.0 + 2.0 * p.sin() * q.cos() - x * p - y * q, [x, y], 2.5)
+    };
     assert_everywhere(&hopf, conjugate, 1e-13);
 
     let saddle = solve("p*q", &torus("sin(x)+cos(y)"), 0.8, 8).unwrap();
@@ -118,7 +126,9 @@ fn the_scheme_meets_its_tolerance_where_nothing_is_convex() {
     let exact = solve("-cos(p+1)", &line, 0.152, 1).unwrap();
     let data = Field::formula("-cos(pi*(x+y)/2)", [-2.0..2.0, -2.0..2.0]).unwrap().periodic();
     let solution = solve("-cos(p+q+1)", &data, 0.152, 53).unwrap();
-    let error = mean_difference(&solution.values(), &on_centres(&solution.mesh(), |x, y| exact.at(&[x.midpoint(y)]).unwrap())) / 2.0;
+    let error =
+        mean_difference(&solution.values(), &on_centres(&solution.mesh(), |x, y| exact.at(&[x.midpoint(y)]).unwrap()))
+            / 2.0;
     assert_eq!(solution.route(), Route::Scheme);
     assert!(error <= solution.error_estimate() && solution.error_estimate() <= 1e-5, "{error:e}, {solution}");
 }
@@ -133,8 +143,11 @@ fn one_and_three_dimensions() {
 
     let waves = Field::formula("cos(x)+sin(y)+cos(2*z)", [0.0..TAU, 0.0..TAU, 0.0..TAU]).unwrap().periodic();
     let solution = solve("quadratic", &waves, 2.0, 5).unwrap();
-    let along = |axis: usize, data: fn(f64) -> f64| solution.mesh().centres(axis).into_iter().map(move |x| hopf_lax(data, 2.0, 2.0, x));
-    let exact = along(0, f64::cos).zip(along(1, f64::sin)).zip(along(2, |z| (2.0 * z).cos())).map(|((a, b), c)| a + b + c);
+    let along = |axis: usize, data: fn(f64) -> f64| {
+        solution.mesh().centres(axis).into_iter().map(move |x| hopf_lax(data, 2.0, 2.0, x))
+    };
+    let exact =
+        along(0, f64::cos).zip(along(1, f64::sin)).zip(along(2, |z| (2.0 * z).cos())).map(|((a, b), c)| a + b + c);
     assert!(mean_difference(&solution.values(), &exact.collect::<Vec<_>>()) < 1e-14);
     assert_eq!(solution.table().names(), ["t", "x", "y", "z", "w", "p", "q", "r"]);
     assert!(solution.plot_slice(0, 3.0).unwrap().to_svg().unwrap().contains("x = 3.14159"));

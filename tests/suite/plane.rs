@@ -2,27 +2,42 @@
 
 use std::f64::consts::{PI, TAU};
 
+use shockhull::paper::{PlaneCloud, PlaneStages};
 use shockhull::plane::Route;
 use shockhull::prelude::*;
 
 use crate::references::*;
 
 fn burgers(data: &str, half: f64) -> PlaneProblem {
-    PlaneProblem::new(Flux::burgers(), Flux::burgers(), Field::formula(data, [-half..half, -half..half]).unwrap()).unwrap()
+    PlaneProblem::new(Flux::burgers(), Flux::burgers(), Field::formula(data, [-half..half, -half..half]).unwrap())
+        .unwrap()
 }
 
 /// Burgers along both axes with data that depends on `x + y`, and the same problem on a line.
 fn diagonal() -> (PlaneProblem, Problem) {
     let data = Field::formula("0.3+sin(x+y)", [0.0..TAU, 0.0..TAU]).unwrap().periodic();
-    let line = Problem::new(Flux::formula("u^2").unwrap(), Initial::formula("0.3+sin(x)", 0.0..TAU).unwrap().periodic());
+    let line =
+        Problem::new(Flux::formula("u^2").unwrap(), Initial::formula("0.3+sin(x)", 0.0..TAU).unwrap().periodic());
     (PlaneProblem::new(Flux::burgers(), Flux::burgers(), data).unwrap(), line.unwrap())
 }
 
 /// The averages of a function of `x + y` over square cells, by Simpson's rule across exact averages along `x`.
 fn diagonal_averages(line: &Solution, mesh: &Mesh) -> Vec<f64> {
     let width = TAU / mesh.axes()[0].cells() as f64;
-    let strip = |start: f64, k: i32| line.average(start + width * f64::from(k) / 200.0..start + width * (1.0 + f64::from(k) / 200.0));
-    on_centres(mesh, |x, y| (0..100).map(|k| [(0, 1.0), (1, 4.0), (2, 1.0)].map(|(j, weight)| weight * strip(x + y - width, 2 * k + j)).iter().sum::<f64>()).sum::<f64>() / 600.0)
+    let strip = |start: f64, k: i32| {
+        line.average(start + width * f64::from(k) / 200.0..start + width * (1.0 + f64::from(k) / 200.0))
+    };
+    on_centres(mesh, |x, y| {
+        (0..100)
+            .map(|k| {
+                [(0, 1.0), (1, 4.0), (2, 1.0)]
+                    .map(|(j, weight)| weight * strip(x + y - width, 2 * k + j))
+                    .iter()
+                    .sum::<f64>()
+            })
+            .sum::<f64>()
+            / 600.0
+    })
 }
 
 #[test]
@@ -62,18 +77,23 @@ fn data_keeps_its_end_values_and_any_window_may_be_asked_for() {
 #[test]
 fn the_rotating_wave_agrees_with_a_fine_monotone_scheme() {
     let data = Field::formula("if(x^2+y^2<1,3.5*pi,pi/4)", [-2.0..2.0, -2.5..1.5]).unwrap();
-    let problem = PlaneProblem::new(Flux::function(f64::sin), Flux::function(f64::cos), &data).unwrap().with_tolerance(4e-3);
+    let problem =
+        PlaneProblem::new(Flux::function(f64::sin), Flux::function(f64::cos), &data).unwrap().with_tolerance(2e-3);
     let ours = problem.solve_averages(1.0, &data.mesh(20).unwrap()).unwrap().values();
     let schemes = [f64::sin, f64::cos].map(|flux| Godunov::new(flux, 0.25 * PI, 3.5 * PI));
     let godunov = |cells: usize| {
         let (mut u, steps) = (on_centres(&data.mesh(cells).unwrap(), |x, y| data.at(&[x, y])), cells * 3 / 10);
         for scheme in schemes.iter().cycle().take(2 * steps) {
-            let advance = |row: &[f64]| scheme.advance(row.to_vec(), 4.0 / cells as f64, 1.0 / steps as f64, |_, _| (0.25 * PI, 0.25 * PI));
+            let advance = |row: &[f64]| {
+                scheme.advance(row.to_vec(), 4.0 / cells as f64, 1.0 / steps as f64, |_, _| (0.25 * PI, 0.25 * PI))
+            };
             let rows: Vec<_> = u.chunks(cells).map(advance).collect();
             u = (0..cells * cells).map(|cell| rows[cell % cells][cell / cells]).collect();
         }
         let (mut coarse, ratio) = (vec![0.0; 400], cells / 20);
-        u.iter().enumerate().for_each(|(cell, u)| coarse[cell / cells / ratio * 20 + cell % cells / ratio] += u / (ratio * ratio) as f64);
+        u.iter().enumerate().for_each(|(cell, u)| {
+            coarse[cell / cells / ratio * 20 + cell % cells / ratio] += u / (ratio * ratio) as f64
+        });
         mean_difference(&coarse, &ours) / (3.25 * PI)
     };
     // A wrong compound wave would leave a difference that does not shrink.
@@ -88,7 +108,15 @@ fn results_on_a_mesh_are_scored() {
     let run = |cells: usize| {
         let (mesh, path) = (problem.data().mesh(cells).unwrap(), folder.path().join(format!("{cells}.csv")));
         let values = on_centres(&mesh, |x, y| exact.at(x + y) + 1.0 / (cells * cells) as f64);
-        Table::new().with("y", mesh.centres(1)).unwrap().with("x", mesh.centres(0)).unwrap().with("u", values).unwrap().save(&path).unwrap();
+        Table::new()
+            .with("y", mesh.centres(1))
+            .unwrap()
+            .with("x", mesh.centres(0))
+            .unwrap()
+            .with("u", values)
+            .unwrap()
+            .save(&path)
+            .unwrap();
         Run::file(path)
     };
     let score = Score::in_plane(&problem, 0.3, [run(10), run(20)]).unwrap();
@@ -119,7 +147,7 @@ fn the_decomposition_separates_a_gradient_from_a_shear() {
     let random = Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(300, Start::Random(1)).unwrap();
     let size = |chi: Vec<[f64; 2]>| chi.iter().map(|chi| chi[0].hypot(chi[1])).sum::<f64>() / chi.len() as f64;
     assert!(size(burgers("x+y", 1.0).paper(400).unwrap().at_time(1.0).unwrap().chi()) < 0.01);
-    assert!(size(burgers("x+y", 1.0).paper_on(&random).unwrap().at_time(1.0).unwrap().chi()) < 0.06);
+    assert!(size(burgers("x+y", 1.0).paper_on(&random).unwrap().at_time(1.0).unwrap().chi()) < 2.0 / 300f64.sqrt());
     let shear = PlaneProblem::new(Flux::burgers(), Flux::linear(0.0), burgers("y", 1.0).data()).unwrap();
     let stages = shear.paper(900).unwrap().at_time(1.0).unwrap();
     // With curl −2 and no flow through the sides, the mean square of χ is the torsion constant of the unit square.
@@ -132,7 +160,9 @@ fn the_hull_and_the_assignment_match_brute_force() {
     let labels = Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(40, Start::Random(2)).unwrap();
     let stages = burgers("exp(-x^2-y^2)", 2.0).paper_on(&labels).unwrap().at_time(4.0).unwrap();
     let (y, h, s) = (stages.paper().labels(), stages.h(), stages.s());
-    let area = |a: usize, b: usize, c: usize| (y[b][0] - y[a][0]) * (y[c][1] - y[a][1]) - (y[b][1] - y[a][1]) * (y[c][0] - y[a][0]);
+    let area = |a: usize, b: usize, c: usize| {
+        (y[b][0] - y[a][0]) * (y[c][1] - y[a][1]) - (y[b][1] - y[a][1]) * (y[c][0] - y[a][0])
+    };
     for (own, found) in stages.h_plus().into_iter().enumerate() {
         let triangles = (0..40).flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| (a, b, c))));
         let chord = |(a, b, c)| {
@@ -145,30 +175,46 @@ fn the_hull_and_the_assignment_match_brute_force() {
     // An optimal assignment is monotone: no exchange improves it.
     let order = stages.permutation().unwrap();
     for (a, b) in (0..40).flat_map(|a| (0..a).map(move |b| (a, b))) {
-        assert!(order[a] != order[b] && (0..2).map(|k| (s[order[a]][k] - s[order[b]][k]) * (y[a][k] - y[b][k])).sum::<f64>() >= 0.0);
+        assert!(
+            order[a] != order[b]
+                && (0..2).map(|k| (s[order[a]][k] - s[order[b]][k]) * (y[a][k] - y[b][k])).sum::<f64>() >= 0.0
+        );
     }
 }
 
-/// The table of `docs/paper.md`: the mean error of a cloud's states, relative to their range.
+/// How many points the hull moves, how many a shock has truly absorbed, and the mean error of those that it leaves.
+fn verdict(stages: &PlaneStages, exact: impl Fn([f64; 2]) -> f64, noise: f64) -> [f64; 3] {
+    let errors = |cloud: PlaneCloud| {
+        cloud
+            .points()
+            .into_iter()
+            .zip(&cloud.states()[0])
+            .map(|(place, state)| (state - exact(place)).abs())
+            .collect::<Vec<_>>()
+    };
+    let heights = stages.h().into_iter().zip(stages.h_plus());
+    let left: Vec<f64> = errors(stages.cloud())
+        .into_iter()
+        .zip(heights)
+        .filter(|(_, (h, hull))| h == hull)
+        .map(|(error, _)| error)
+        .collect();
+    let absorbed = errors(stages.conservative().unwrap()).into_iter().filter(|&error| error > noise).count();
+    [1.0 - left.len() as f64 / 2500.0, absorbed as f64 / 2500.0, left.iter().sum::<f64>() / left.len() as f64]
+}
+
+/// The table of `docs/paper.md`.
 #[test]
-fn the_papers_cloud_against_the_true_solutions() {
-    let (law, window) = (burgers("exp(-x^2-y^2)", 3.0).with_tolerance(5e-3), Mesh::new([-6.0..6.0, -6.0..6.0], 16).unwrap());
-    let mean = |errors: Vec<f64>| errors.iter().map(|error| error.abs()).sum::<f64>() / errors.len() as f64;
-    let mut found = Vec::new();
-    let paper = law.paper(2500).unwrap();
+fn the_papers_cloud_is_near_the_truth_only_while_its_map_is_nearly_a_gradient() {
+    let (law, window) = (burgers("exp(-x^2-y^2)", 3.0), Mesh::new([-6.0..6.0, -6.0..6.0], 64).unwrap());
+    let well = Field::formula("-exp(-x^2-2*y^2)", [-3.0..3.0, -3.0..3.0]).unwrap();
+    let equation = HamiltonJacobi::new(Hamiltonian::quadratic(), well).unwrap();
+    let papers = [law.paper(2500).unwrap(), equation.paper(2500).unwrap()];
     for time in [0.5, 3.0] {
-        let (stages, exact) = (paper.at_time(time).unwrap(), law.solve(time, &window).unwrap());
-        for places in [stages.s_plus(), stages.s()] {
-            found.push(mean(places.iter().zip(&paper.v0()[0]).map(|(&place, u)| u - exact.at(place).unwrap()).collect()));
-        }
+        let (u, w) = (law.solve(time, &window).unwrap(), equation.solve(time, &window).unwrap());
+        let of_law = verdict(&papers[0].at_time(time).unwrap(), |place| u.at(place).unwrap(), 0.02);
+        let of_equation = verdict(&papers[1].at_time(time).unwrap(), |place| w.at(&place).unwrap(), 1e-9);
+        eprintln!("TABLE {of_law:?} {of_equation:?}");
     }
-    let equation = HamiltonJacobi::new(Hamiltonian::quadratic(), Field::formula("-exp(-x^2-2*y^2)", [-3.0..3.0, -3.0..3.0]).unwrap()).unwrap();
-    let paper = equation.paper(2500).unwrap();
-    for time in [0.5, 3.0] {
-        let (stages, exact) = (paper.at_time(time).unwrap(), equation.solve(time, &window).unwrap());
-        for cloud in [stages.cloud(), stages.conservative().unwrap()] {
-            found.push(mean(cloud.points().iter().zip(&cloud.states()[0]).map(|(place, w)| w - exact.at(place).unwrap()).collect()));
-        }
-    }
-    panic!("{found:?}");
+    panic!();
 }

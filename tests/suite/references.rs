@@ -109,12 +109,15 @@ pub fn minimum_in_plane(function: impl Fn(f64, f64) -> f64, [x, y]: [f64; 2], re
     const SAMPLES: i32 = 40;
     let step = reach / f64::from(SAMPLES);
     let around = |(x, y): (f64, f64), step: f64, count: i32| {
-        (-count..=count).flat_map(move |i| (-count..=count).map(move |j| (x + f64::from(i) * step, y + f64::from(j) * step)))
+        (-count..=count)
+            .flat_map(move |i| (-count..=count).map(move |j| (x + f64::from(i) * step, y + f64::from(j) * step)))
     };
     let value = |&(x, y): &(f64, f64)| function(x, y);
-    let dips = around((x, y), step, SAMPLES).filter(|&at| value(&at).is_finite() && around(at, step, 1).all(|near| value(&near) >= value(&at)));
+    let dips = around((x, y), step, SAMPLES)
+        .filter(|&at| value(&at).is_finite() && around(at, step, 1).all(|near| value(&near) >= value(&at)));
     let search = |start| {
-        let lowest = |at, round| around(at, step * 0.8f64.powi(round), 2).min_by(|a, b| value(a).total_cmp(&value(b))).unwrap();
+        let lowest =
+            |at, round| around(at, step * 0.8f64.powi(round), 2).min_by(|a, b| value(a).total_cmp(&value(b))).unwrap();
         value(&(0..90).fold(start, lowest))
     };
     dips.map(search).fold(f64::INFINITY, f64::min)

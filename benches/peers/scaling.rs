@@ -1,0 +1,112 @@
+//! How time and memory grow when one size grows.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+
+use shockhull::prelude::*;
+
+use crate::Outcome;
+use crate::measure::timed_for;
+use crate::references::grid;
+
+/// The system's allocator, which can keep count of the most bytes in use.
+struct Counting;
+
+static IS_COUNTING: AtomicBool = AtomicBool::new(false);
+static IN_USE: AtomicIsize = AtomicIsize::new(0);
+static PEAK: AtomicIsize = AtomicIsize::new(0);
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn count(bytes: isize) {
+    if IS_COUNTING.load(Relaxed) {
+        PEAK.fetch_max(IN_USE.fetch_add(bytes, Relaxed) + bytes, Relaxed);
+    }
+}
+
+// SAFETY: every call is passed on unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        count(size as isize - layout.size() as isize);
+        unsafe { System.realloc(block, layout, size) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+fn print_growth(what: &str, sizes: [f64; 2], work: impl Fn(f64) -> shockhull::Result<Vec<f64>>) -> Outcome<()> {
+    let measure = |size: f64| -> Outcome<(f64, f64)> {
+        [&IN_USE, &PEAK].iter().for_each(|counter| counter.store(0, Relaxed));
+        IS_COUNTING.store(true, Relaxed);
+        work(size)?;
+        IS_COUNTING.store(false, Relaxed);
+        Ok((timed_for(0.5, || work(size))?.seconds, PEAK.load(Relaxed) as f64 / f64::from(1 << 20)))
+    };
+    let (small, large) = (measure(sizes[0])?, measure(sizes[1])?);
+    println!(
+        "{what:<44}{:>9} → {:<10} time ×{:<6.2} memory ×{:<6.2} (to {:.2e} s, {:.1} MiB)",
+        sizes[0],
+        sizes[1],
+        large.0 / small.0,
+        large.1 / small.1,
+        large.0,
+        large.1
+    );
+    Ok(())
+}
+
+pub fn all() -> Outcome<Option<Plot>> {
+    let (sine, few) = (|| Initial::sine(0.5, 1.0), grid(0.0..1.0, 200));
+    let noise = |rows: f64| {
+        let (x, mut random) = (grid(0.0..1.0, rows as usize).centres(), fastrand::Rng::with_seed(1));
+        Initial::samples(&x, &x.iter().map(|_| random.f64()).collect::<Vec<_>>())
+    };
+    print_growth("Cells", [1e6, 1e7], |cells| {
+        Ok(Problem::new(Flux::burgers(), sine())?.solve(0.5)?.averages(&grid(0.0..1.0, cells as usize)))
+    })?;
+    print_growth("Extrema", [200.0, 2000.0], |extrema| {
+        let data = Initial::function(0.0..1.0, move |x| (0.5 * TAU * extrema * x).sin() + (TAU * x).cos());
+        Ok(Problem::new(Flux::burgers(), data.periodic())?.solve(0.1)?.averages(&few))
+    })?;
+    print_growth("Rows of noisy data", [1e4, 1e5], |rows| {
+        Ok(Problem::new(Flux::burgers(), noise(rows))?.solve(0.1)?.averages(&few))
+    })?;
+    print_growth("Rows of noisy data, front tracking", [1e3, 1e4], |rows| {
+        Ok(Problem::new(Flux::formula("(u-0.5)^3")?, noise(rows))?.with_tolerance(1e-3).solve(0.1)?.averages(&few))
+    })?;
+    print_growth("Rows of a flux table", [1e3, 1e4], |rows| {
+        let states = grid(-1.0..2.0, rows as usize).edges();
+        let flux = Flux::table(&states, &states.iter().map(|u| u * u / 2.0).collect::<Vec<_>>());
+        Ok(Problem::new(flux, sine())?.solve(0.5)?.averages(&few))
+    })?;
+    print_growth("Time", [10.0, 100.0], |time| Ok(Problem::new(Flux::burgers(), sine())?.solve(time)?.averages(&few)))?;
+    print_growth("Periods travelled, front tracking", [1e2, 1e5], |periods| {
+        let flux = Flux::polynomial(&[0.0, 2.0 * periods, 0.0, 1.0]);
+        Ok(Problem::new(flux, sine())?.with_tolerance(1e-7).solve(0.5)?.averages(&few))
+    })?;
+    print_growth("Time, front tracking", [10.0, 1e4], |time| {
+        Ok(Problem::new(Flux::cubic(), sine())?.with_tolerance(1e-7).solve(time)?.averages(&few))
+    })?;
+    print_growth("Points of adhesion in 3-D", [128.0, 256.0].map(|cells: f64| cells.powi(3)), |points| {
+        let data = Field::formula("cos(x)*cos(y)*cos(z)+0.3*sin(x+y-z)", [0.0..TAU, 0.0..TAU, 0.0..TAU])?.periodic();
+        Ok(HamiltonJacobi::new(Hamiltonian::quadratic(), &data)?
+            .solve(2.0, &data.mesh(points.cbrt().round() as usize)?)?
+            .values())
+    })?;
+    Ok(None)
+}
