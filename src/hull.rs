@@ -9,6 +9,23 @@ pub(crate) struct Pool {
     weight: f64,
 }
 
+/// Long stretches are passed over or pooled this many points at a time, in vector code.
+const BLOCK: usize = 32;
+
+/// The weighted sum, the weight and the greatest of `sign` times the slopes of a block.
+#[inline(always)]
+fn summed(slopes: &[f64], first: usize, sign: f64, weight: &impl Fn(usize) -> f64) -> (f64, f64, f64) {
+    let (mut sums, mut totals, mut most) = ([0.0; 4], [0.0; 4], [f64::NEG_INFINITY; 4]);
+    for (row, values) in slopes[first..first + BLOCK].as_chunks::<4>().0.iter().enumerate() {
+        for (lane, &value) in values.iter().enumerate() {
+            let weight = weight(first + 4 * row + lane);
+            (sums[lane], totals[lane]) = (sums[lane] + weight * value, totals[lane] + weight);
+            most[lane] = if sign * value > most[lane] { sign * value } else { most[lane] };
+        }
+    }
+    (sums.iter().sum(), totals.iter().sum(), most.into_iter().fold(f64::NEG_INFINITY, f64::max))
+}
+
 /// Replaces `slopes` by the slopes of the convex hull of their weighted primitive, which is their
 /// isotonic regression. Returns the pools of more than one point.
 pub(crate) fn pool_violators(slopes: &mut [f64], weight: impl Fn(usize) -> f64) -> Vec<Pool> {
@@ -18,6 +35,10 @@ pub(crate) fn pool_violators(slopes: &mut [f64], weight: impl Fn(usize) -> f64) 
     while next < slopes.len() {
         if slopes[next - 1] <= slopes[next] {
             next += 1;
+            let is_ordered = |block: &[f64]| (0..BLOCK).fold(true, |all, k| all & (block[k] <= block[k + 1]));
+            while next % BLOCK == 0 && slopes.get(next - 1..next + BLOCK).is_some_and(is_ordered) {
+                next += BLOCK;
+            }
             continue;
         }
         let (mut start, mut total) = (next - 1, weight(next - 1));
@@ -26,11 +47,26 @@ pub(crate) fn pool_violators(slopes: &mut [f64], weight: impl Fn(usize) -> f64) 
             while next < slopes.len() && slopes[next] * total < sum {
                 (sum, total) = (sum + weight(next) * slopes[next], total + weight(next));
                 next += 1;
+                // A block joins whole if all of it is below the mean that results.
+                while next % BLOCK == 0 && next + BLOCK <= slopes.len() {
+                    let (more, heavier, highest) = summed(slopes, next, 1.0, &weight);
+                    if highest * (total + heavier) >= sum + more {
+                        break;
+                    }
+                    (sum, total, next) = (sum + more, total + heavier, next + BLOCK);
+                }
             }
             let (grown_from, floor) = (start, pools.last().map_or(0, |pool| pool.points.end));
             while start > floor && slopes[start - 1] * total > sum {
                 start -= 1;
                 (sum, total) = (sum + weight(start) * slopes[start], total + weight(start));
+                while start % BLOCK == 0 && start >= floor + BLOCK {
+                    let (more, heavier, lowest) = summed(slopes, start - BLOCK, -1.0, &weight);
+                    if -lowest * (total + heavier) <= sum + more {
+                        break;
+                    }
+                    (sum, total, start) = (sum + more, total + heavier, start - BLOCK);
+                }
             }
             if let Some(before) = pools.pop_if(|pool| pool.points.end == start && pool.sum * total > sum * pool.weight)
             {
@@ -52,6 +88,27 @@ pub(crate) fn pool_violators(slopes: &mut [f64], weight: impl Fn(usize) -> f64) 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn long_stretches_match_pooling_one_point_at_a_time() {
+        for waves in [0.003, 0.01, 0.05] {
+            let values: Vec<f64> =
+                (0..5000).map(f64::from).map(|k| 2e-3 * k + (waves * k).sin() + (0.0013 * k).cos()).collect();
+            let weight = |k: usize| 1.0 + (k % 7) as f64;
+            let mut pools: Vec<(f64, f64, usize)> = Vec::new();
+            for (k, value) in values.iter().enumerate() {
+                let mut own = (weight(k) * value, weight(k), 1);
+                while let Some(last) = pools.pop_if(|last| last.0 / last.1 > own.0 / own.1) {
+                    own = (own.0 + last.0, own.1 + last.1, own.2 + last.2);
+                }
+                pools.push(own);
+            }
+            let mut pooled = values.clone();
+            pool_violators(&mut pooled, weight);
+            let expected = pools.iter().flat_map(|pool| vec![pool.0 / pool.1; pool.2]);
+            assert!(pooled.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-12));
+        }
+    }
 
     #[test]
     fn matches_the_min_max_formula() {

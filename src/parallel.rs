@@ -21,3 +21,12 @@ pub(crate) fn filled(len: usize, fill: impl Fn(usize, &mut [f64]) + Sync) -> Vec
 pub(crate) fn tabulated(len: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
     filled(len, |first, chunk| chunk.iter_mut().zip(first..).for_each(|(slot, index)| *slot = value(index)))
 }
+
+/// Two results, found side by side if the work takes enough `steps`.
+pub(crate) fn both<A: Send, B: Send>(
+    steps: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if steps <= CHUNK { (first(), second()) } else { rayon::join(first, second) }
+}

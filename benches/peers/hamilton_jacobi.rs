@@ -6,12 +6,11 @@ use std::ops::Range;
 use shockhull::prelude::*;
 
 use crate::Outcome;
-use crate::measure::{Mark, plot_race, print_race, timed};
+use crate::measure::{Mark, Timed, plot_race, print_race, timed};
 use crate::python::Python;
 use crate::references::{adhesion, on_centres, sinking_surface};
 
-/// Answers are compared on so many cells along each axis, whose centres are also those of these finer meshes.
-const COMPARED: usize = 24;
+/// A reference by brute force is found on 24² cells, whose centres are also those of these meshes.
 const SIZES: [usize; 3] = [72, 216, 504];
 
 struct Case {
@@ -21,33 +20,45 @@ struct Case {
     side: Range<f64>,
     time: f64,
     range: f64,
+    /// The most cells along each axis on which answers are compared.
+    compared: usize,
 }
 
 impl Case {
-    fn ours(&self, tolerance: f64, exact: &[f64]) -> Outcome<Mark> {
-        let (cells, stride) = (SIZES[2], SIZES[2] / COMPARED);
-        let mut run = timed(|| {
+    fn ours(&self, tolerance: f64) -> Outcome<Timed> {
+        timed(|| {
             let data = Field::formula(self.data, [self.side.clone(), self.side.clone()])?.periodic();
             let problem =
                 HamiltonJacobi::new(Hamiltonian::formula(self.hamiltonian)?, &data)?.with_tolerance(tolerance);
-            Ok(problem.solve(self.time, &data.mesh(cells)?)?.values())
-        })?;
-        let rows = run.answer.chunks(cells).skip(stride / 2).step_by(stride);
-        run.answer = rows.flat_map(|row| row.iter().skip(stride / 2).step_by(stride).copied()).collect();
-        Ok(run.against(exact, self.range))
+            Ok(problem.solve(self.time, &data.mesh(SIZES[2])?)?.values())
+        })
     }
 
-    /// The row shows the quickest of our runs that is at least as accurate as the peer's finest.
+    fn mark(&self, run: Timed, exact: impl Fn(f64, f64) -> f64) -> Outcome<Mark> {
+        let cells = run.answer.len().isqrt();
+        let stride = cells / self.compared.min(cells);
+        let rows = run.answer.chunks(cells).skip(stride / 2).step_by(stride);
+        let answer = rows.flat_map(|row| row.iter().skip(stride / 2).step_by(stride).copied()).collect();
+        let mesh = Mesh::new([self.side.clone(), self.side.clone()], cells / stride)?;
+        Ok(Timed { answer, ..run }.against(&on_centres(&mesh, exact), self.range))
+    }
+
+    /// With several tolerances, the row shows our time at the error of the peer's finest run, interpolated on logarithmic axes.
     fn race(&self, title: &str, tolerances: &[f64], exact: impl Fn(f64, f64) -> f64) -> Outcome<Option<Plot>> {
-        let (exact, python) =
-            (on_centres(&Mesh::new([self.side.clone(), self.side.clone()], COMPARED)?, exact), Python::set_up()?);
-        let ours = tolerances.iter().map(|&tolerance| self.ours(tolerance, &exact)).collect::<Outcome<Vec<_>>>()?;
-        let theirs = SIZES
+        let python = Python::set_up()?;
+        let ours = tolerances
             .iter()
-            .map(|&cells| Ok(python.run(self.name, cells)?.against(&exact, self.range)))
+            .map(|&tolerance| self.mark(self.ours(tolerance)?, &exact))
             .collect::<Outcome<Vec<_>>>()?;
-        let matched = ours.iter().find(|mark| mark.1 <= theirs[2].1).unwrap_or(&ours[ours.len() - 1]);
-        print_race(&format!("{title}, 504²"), *matched, "hj-reachability", theirs[2]);
+        let theirs =
+            SIZES.iter().map(|&cells| self.mark(python.run(self.name, cells)?, &exact)).collect::<Outcome<Vec<_>>>()?;
+        let error = theirs[2].1;
+        let between = |pair: &[Mark]| {
+            (pair[0].0 * (pair[1].0 / pair[0].0).powf((error / pair[0].1).ln() / (pair[1].1 / pair[0].1).ln()), error)
+        };
+        let matched =
+            ours.windows(2).find(|pair| pair[0].1 > error && pair[1].1 <= error).map_or(ours[ours.len() - 1], between);
+        print_race(&format!("{title}, 504²"), matched, "hj-reachability", theirs[2]);
         Ok(plot_race(title, &ours, "hj-reachability", &theirs))
     }
 }
@@ -60,6 +71,7 @@ pub fn adhesion_model() -> Outcome<Option<Plot>> {
         side: 0.0..TAU,
         time: 2.0,
         range: 2.308,
+        compared: 24,
     };
     case.race("Adhesion", &[1e-5], |x, y| adhesion(2.0, x, y))
 }
@@ -72,6 +84,7 @@ pub fn surface() -> Outcome<Option<Plot>> {
         side: 0.0..1.0,
         time: 0.3,
         range: 1.0,
+        compared: 24,
     };
     let data = |x: f64, y: f64| ((TAU * x).cos() - 1.0) * ((TAU * y).cos() - 1.0) / 4.0;
     case.race("Convex H, not quadratic", &[1e-5], |x, y| sinking_surface(data, 0.3, x, y))
@@ -85,9 +98,12 @@ pub fn non_convex() -> Outcome<Option<Plot>> {
         side: -2.0..2.0,
         time: 1.5 / (PI * PI),
         range: 2.0,
+        compared: SIZES[2],
     };
     // Along the diagonal it is a problem on a line, which front tracking solves.
     let line = Field::formula("-cos(pi*x)", -1.0..1.0)?.periodic();
     let exact = HamiltonJacobi::new(Hamiltonian::formula("-cos(p+1)")?, &line)?.solve(case.time, &line.mesh(1)?)?;
-    case.race("Nothing convex", &[3e-4, 1e-4, 3e-5, 1e-5, 3e-6], |x, y| exact.at(&[x.midpoint(y)]).unwrap_or(f64::NAN))
+    case.race("Nothing convex", &[3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6], |x, y| {
+        exact.at(&[x.midpoint(y)]).unwrap_or(f64::NAN)
+    })
 }

@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Timed = tuple[float, Array]
-# Answers in the plane are compared on this many cells along each axis.
-COMPARED = 24
 
 
 def best_of(work: Callable[[], Array]) -> Timed:
@@ -99,8 +97,7 @@ def reachability(problem: str, cells: int) -> Timed:
     values, equation = data(grid.states[..., 0], grid.states[..., 1]), Equation()
     settings = hj.SolverSettings.with_accuracy("very_high")
     seconds, answer = best_of(lambda: np.asarray(hj.step(settings, equation, grid, 0.0, values, duration, progress_bar=False)))
-    stride = cells // COMPARED
-    return seconds, answer.T[stride // 2 :: stride, stride // 2 :: stride]
+    return seconds, answer.T
 
 
 def main() -> None:

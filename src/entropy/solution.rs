@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Jump, Route, Shocks};
 use crate::numeric::{EPSILON, Ends, Piecewise};
-use crate::parallel::{filled, tabulated};
+use crate::parallel::filled;
 use crate::problem::{Data, Parts, missed_tolerance};
 use crate::{Grid, Initial, Problem};
 
@@ -138,7 +138,10 @@ impl Solution {
 
     /// The exact means over a grid's cells.
     pub fn averages(&self, grid: &Grid) -> Vec<f64> {
-        tabulated(grid.cells(), |index| self.average(grid.edge(index)..grid.edge(index + 1)))
+        filled(grid.cells(), |first, chunk| {
+            self.profile().fill_means(|index| grid.edge(first + index), chunk);
+            chunk.iter_mut().for_each(|value| *value = self.bounded(*value));
+        })
     }
 
     /// The primitive `w`, which solves `w_t + f(w_x) = 0`. At time zero it vanishes at the start of the domain.

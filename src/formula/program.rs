@@ -134,7 +134,7 @@ impl Program {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn run_in_lanes(program: &Program, variables: &[&[f64]], outputs: &mut [&mut [f64]], registers: &mut [Lanes]) {
     let (count, rest) = (outputs[0].len(), outputs[0].len() % LANES);
     // With a length that is known to the compiler, the loops over the lanes unroll.

@@ -21,7 +21,7 @@ use crate::{Error, Field, Mesh, Result};
 
 const GHOSTS: usize = 3;
 /// The work of one stage in one cell along one axis.
-const WORK: f64 = 6.0;
+const WORK: f64 = 4.0;
 
 struct Scheme<'a, const D: usize> {
     hamiltonian: &'a Multi,
@@ -33,20 +33,23 @@ struct Scheme<'a, const D: usize> {
     speeds: [f64; D],
 }
 
-/// The WENO slope from five differences, of which the middle one is on the side that it leans to.
+/// The WENO slopes at both ends of the middle one of five differences, which share their measures of roughness.
 #[inline(always)]
-fn weno([a, b, c, d, e]: [f64; 5], floor: f64, filter: f64) -> f64 {
+fn weno([a, b, c, d, e]: [f64; 5], filter: f64) -> [f64; 2] {
     let square = |x: f64| x * x;
-    let roughness = |bend: f64, tilt: f64| square(floor + 13.0 * square(bend) + 3.0 * square(tilt));
+    let roughness = |bend: f64, tilt: f64| square(1e-9 + 13.0 * square(bend) + 3.0 * square(tilt));
+    let bends = [a - 2.0 * b + c, b - 2.0 * c + d, c - 2.0 * d + e];
     let (r0, r1, r2) = (
-        roughness(a - 2.0 * b + c, a - 4.0 * b + 3.0 * c),
-        roughness(b - 2.0 * c + d, b - d),
-        roughness(c - 2.0 * d + e, 3.0 * c - 4.0 * d + e),
+        roughness(bends[0], bends[0] + 2.0 * (c - b)),
+        roughness(bends[1], b - d),
+        roughness(bends[2], bends[2] + 2.0 * (c - d)),
     );
-    let (w0, w1, w2) = (r1 * r2, 6.0 * r0 * r2, 3.0 * r0 * r1);
-    let correction = (w0 * (2.0 * a - 7.0 * b + 5.0 * c) + w1 * (2.0 * d - b - c) + w2 * (5.0 * d - 4.0 * c - e))
-        / (6.0 * (w0 + w1 + w2));
-    c + limited(correction, -filter, filter)
+    let (w0, w1, w2) = (r1 * r2, 6.0 * r0 * r2, r0 * r1);
+    let totals = [3.0 * w0 + w1 + w2, w0 + w1 + 3.0 * w2];
+    let starts = w2 * (2.0 * bends[2] + 3.0 * (c - d)) + w1 * (2.0 * b - d - c) + 3.0 * w0 * (3.0 * (b - c) - bends[0]);
+    let ends = w0 * (2.0 * bends[0] + 3.0 * (c - b)) + w1 * (2.0 * d - b - c) + 3.0 * w2 * (3.0 * (d - c) - bends[2]);
+    let shared = 1.0 / (6.0 * totals[0] * totals[1]);
+    [starts * totals[1], ends * totals[0]].map(|scaled| c + limited(scaled * shared, -filter, filter))
 }
 
 /// As `clamp`, in a form that becomes vector code.
@@ -56,18 +59,16 @@ fn limited(value: f64, low: f64, high: f64) -> f64 {
     if raised > high { high } else { raised }
 }
 
-/// Along one axis, for a row: the mean of the slopes from both sides, and the dissipation added to `rates`.
-/// Slopes are in units of `unit`, which keeps the weights within range.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn one_axis(rows: [&[f64]; 7], [step, unit, filter, speed, low, high]: [f64; 6], means: &mut [f64], rates: &mut [f64]) {
-    let (count, scale) = (means.len(), 1.0 / (step * unit));
-    let (rows, rates) = (rows.map(|row| &row[..count]), &mut rates[..count]);
+/// The slopes at the start and at the end of the gaps between two rows.
+type Gaps = [Vec<f64>; 2];
+
+/// Fills the gaps between the middle two of six rows. `scale` keeps the differences near one, and so the weights in range.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn fill_gaps(rows: [&[f64]; 6], scale: f64, filter: f64, starts: &mut [f64], ends: &mut [f64]) {
+    let count = starts.len();
+    let (rows, ends) = (rows.map(|row| &row[..count]), &mut ends[..count]);
     for k in 0..count {
-        let d: [f64; 6] = from_fn(|gap| (rows[gap + 1][k] - rows[gap][k]) * scale);
-        let (behind, ahead) =
-            (weno([d[0], d[1], d[2], d[3], d[4]], 1e-9, filter), weno([d[5], d[4], d[3], d[2], d[1]], 1e-9, filter));
-        means[k] = limited(0.5 * unit * (behind + ahead), low, high);
-        rates[k] += 0.5 * unit * speed * (ahead - behind);
+        [starts[k], ends[k]] = weno(from_fn(|gap| (rows[gap + 1][k] - rows[gap][k]) * scale), filter);
     }
 }
 
@@ -110,26 +111,51 @@ impl<const D: usize> Scheme<'_, D> {
     fn stage(&self, start: &[f64], current: &[f64], keep: f64, dt: f64, next: &mut [f64]) {
         let (padded, count) = (self.padded_counts(), self.counts[0]);
         let unit = magnitude(sizes(&self.slopes)).max(1e-150);
-        let scratch = || (from_fn::<_, D, _>(|_| vec![0.0; count]), vec![0.0; count], vec![0.0; count]);
+        let list = |count: usize| vec![0.0; count];
+        let gaps = || -> Gaps { [list(count + 1), list(count + 1)] };
+        let scratch = || (from_fn::<_, D, _>(|_| (list(count), gaps(), gaps())), list(count), list(count), usize::MAX);
         next.par_chunks_mut(padded[0]).enumerate().with_min_len(16).for_each_init(
             scratch,
-            |(means, rates, energies), (row, next)| {
+            |(axes, rates, energies, last_row), (row, next)| {
                 let (first, index) = (row * padded[0] + GHOSTS, unravel(row * padded[0], padded));
                 if !(1..D).all(|k| (GHOSTS..GHOSTS + self.counts[k]).contains(&index[k])) {
                     return;
                 }
                 rates.fill(0.0);
-                for (axis, means) in means.iter_mut().enumerate() {
+                for (axis, (means, before, after)) in axes.iter_mut().enumerate() {
                     let (stride, filter) = (self.stride(axis), (self.counts[axis] as f64).sqrt().recip());
-                    let settings =
-                        [self.steps[axis], unit, filter, self.speeds[axis], self.slopes.0[axis], self.slopes.1[axis]];
-                    one_axis(from_fn(|k| &current[first + k * stride - GHOSTS * stride..]), settings, means, rates);
+                    let fill = |[starts, ends]: &mut Gaps, from: usize| {
+                        let rows = from_fn(|k| &current[from + k * stride - GHOSTS * stride..]);
+                        fill_gaps(rows, 1.0 / (self.steps[axis] * unit), filter, starts, ends);
+                    };
+                    // Each gap serves the cells on both sides of it.
+                    if axis == 1 && *last_row == row.wrapping_sub(1) {
+                        std::mem::swap(before, after)
+                    } else {
+                        fill(before, first)
+                    }
+                    if axis > 0 {
+                        fill(after, first + stride);
+                    }
+                    let (behind, ahead) =
+                        (&before[1][..count], if axis == 0 { &before[0][1..] } else { &after[0][..count] });
+                    let (low, high, viscosity) =
+                        (self.slopes.0[axis], self.slopes.1[axis], 0.5 * unit * self.speeds[axis]);
+                    for ((mean, rate), (behind, ahead)) in
+                        means.iter_mut().zip(rates.iter_mut()).zip(behind.iter().zip(ahead))
+                    {
+                        *mean = limited(0.5 * unit * (behind + ahead), low, high);
+                        *rate += viscosity * (ahead - behind);
+                    }
                 }
-                self.hamiltonian.evaluate(&means.each_ref().map(Vec::as_slice), energies);
-                for k in 0..count {
-                    next[GHOSTS + k] =
-                        keep * start[first + k] + (1.0 - keep) * (current[first + k] + dt * (rates[k] - energies[k]));
-                }
+                *last_row = row;
+                self.hamiltonian.evaluate(&axes.each_ref().map(|axis| axis.0.as_slice()), energies);
+                let (start, current, next) =
+                    (&start[first..first + count], &current[first..first + count], &mut next[GHOSTS..GHOSTS + count]);
+                let (rates, energies) = (&rates[..count], &energies[..count]);
+                (0..count).for_each(|k| {
+                    next[k] = keep * start[k] + (1.0 - keep) * (current[k] + dt * (rates[k] - energies[k]))
+                });
             },
         );
         self.fill_ghosts(next);
@@ -213,6 +239,7 @@ pub(super) fn solve<const D: usize>(
     // Kinks hold the order at two, or at one beside a fan.
     let refinement = Refinement {
         dimension: D,
+        preferred: (region == window).then(|| mesh.0[0].cells() as f64),
         first: (cells_to_see(&near.features, &region) / 8.0).ceil().max(if D == 2 { 5.0 } else { 2.0 }) * 8.0,
         tolerance: problem.tolerance(),
         orders: (1.0, 1.6),
@@ -229,12 +256,11 @@ pub(super) fn solve<const D: usize>(
     )?;
     let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
     let jet = |cell: usize| spline.jet::<D>(from_fn(|k| mesh.0[k].centre(unravel(cell, counts)[k])));
+    let jets: Vec<_> = (0..mesh.cells()).into_par_iter().map(jet).map(|jet| (jet.value, jet.slope)).collect();
     let column = |column: usize| {
-        Arc::new(crate::parallel::tabulated(mesh.cells(), |cell| {
-            if column == 0 { jet(cell).value } else { jet(cell).slope[column - 1] }
-        }))
+        jets.iter().map(|(value, slope)| if column == 0 { *value } else { slope[column - 1] }).collect()
     };
-    let columns = (0..=D).map(column).collect();
+    let columns = (0..=D).map(column).map(Arc::new).collect();
     let probe = Box::new(move |point: &[f64]| {
         let jet = spline.jet::<D>(from_fn(|k| point[k]));
         Ok([jet.value].into_iter().chain(jet.slope).collect())

@@ -74,6 +74,7 @@ impl Panels {
         self.push_terms(end, &[from.midpoint(to), 0.5 * (to - from)]);
     }
 
+    #[inline]
     fn push_terms(&mut self, end: f64, terms: &[f64]) {
         if end > self.end() {
             self.edges.push(end);
@@ -157,6 +158,7 @@ impl Piecewise {
         self.edges.len() - 1
     }
 
+    #[inline]
     pub fn panel(&self, index: usize) -> Panel {
         Panel { start: self.edges[index], end: self.edges[index + 1], poly: self.polys.get(index) }
     }
@@ -227,6 +229,32 @@ impl Piecewise {
             };
         }
         rest.iter_mut().for_each(|x| *x = self.at(*x));
+    }
+
+    /// Fills `means` with those between increasing edges: the same bits as [`Self::mean`], but faster.
+    pub fn fill_means(&self, edge: impl Fn(usize) -> f64, means: &mut [f64]) {
+        const WIDE: usize = 8;
+        let mut current: Option<(Panel, f64)> = None;
+        for (first, chunk) in (0..).step_by(WIDE).zip(means.chunks_mut(WIDE)) {
+            let edges: [f64; WIDE + 1] = std::array::from_fn(|k| edge(first + k.min(chunk.len())));
+            let holds =
+                |(panel, shift): &(Panel, f64)| edges[0] - shift > panel.start && edges[WIDE] - shift < panel.end;
+            if !current.as_ref().is_some_and(holds) {
+                current = self.covering(edges[0]).ok().filter(holds);
+            }
+            match &current {
+                Some((panel, shift)) => {
+                    let places = edges.map(|x| panel.local(x - shift));
+                    let found = panel
+                        .poly
+                        .means::<WIDE>(std::array::from_fn(|k| places[k]), std::array::from_fn(|k| places[k + 1]));
+                    chunk.iter_mut().zip(found).for_each(|(slot, mean)| *slot = mean);
+                }
+                None => {
+                    chunk.iter_mut().zip(edges.windows(2)).for_each(|(slot, cell)| *slot = self.mean(cell[0], cell[1]))
+                }
+            }
+        }
     }
 
     /// The integral from `a` to `b`, in either order.

@@ -35,6 +35,7 @@ impl std::ops::Deref for Points {
 }
 
 impl Poly {
+    #[inline]
     pub fn new(terms: &[f64]) -> Self {
         let mut poly = Self { terms: [0.0; LANES], len: terms.len().max(1) };
         poly.terms[..terms.len()].copy_from_slice(terms);
@@ -87,6 +88,12 @@ impl Poly {
 
     /// The mean over `[a, b]`, with no cancellation however close they are.
     pub fn mean(&self, a: f64, b: f64) -> f64 {
+        self.means([a], [b])[0]
+    }
+
+    /// The same for several intervals side by side.
+    #[inline(always)]
+    pub fn means<const N: usize>(&self, a: [f64; N], b: [f64; N]) -> [f64; N] {
         const SHARES: Lanes = {
             let mut shares = [0.0; LANES];
             let mut power = 0;
@@ -97,12 +104,14 @@ impl Poly {
             shares
         };
         // Horner's rule for the divided difference of the primitive.
-        let (mut at_a, mut mean) = (0.0, 0.0);
+        let (mut at_a, mut means) = ([0.0; N], [0.0; N]);
         for (term, share) in self.terms().iter().zip(&SHARES).rev() {
-            at_a = at_a * a + term * share;
-            mean = mean * b + at_a;
+            for lane in 0..N {
+                at_a[lane] = at_a[lane] * a[lane] + term * share;
+                means[lane] = means[lane] * b[lane] + at_a[lane];
+            }
         }
-        mean
+        means
     }
 
     pub fn derivative(&self) -> Self {
@@ -202,16 +211,20 @@ pub(crate) struct PolyList {
 }
 
 impl PolyList {
+    #[inline]
     pub fn push(&mut self, terms: &[f64]) {
         self.terms.extend_from_slice(terms);
         self.ends.push(self.terms.len());
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Poly {
         let start = if index == 0 { 0 } else { self.ends[index - 1] };
         match self.terms[start..self.ends[index]] {
-            // Most long lists hold lines, for which a call to `memcpy` would be the main cost.
+            // Most long lists hold low degrees, for which a call to `memcpy` would be the main cost.
+            [constant] => Poly::new(&[constant]),
             [constant, slope] => Poly::new(&[constant, slope]),
+            [constant, slope, bend] => Poly::new(&[constant, slope, bend]),
             ref terms => Poly::new(terms),
         }
     }

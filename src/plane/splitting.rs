@@ -166,6 +166,7 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
     let first = (parts.data.cells_needed().max(16.0) * seen).max(32.0).log2().ceil().exp2();
     let refinement = Refinement {
         dimension: 2,
+        preferred: None,
         first,
         tolerance: problem.tolerance(),
         orders: (0.8, 1.0),

@@ -13,6 +13,7 @@ pub(crate) struct Speeds {
     /// `f′`, which jumps at a kink of `f`. An infinite speed is cut off within round-off of its state.
     pub slope: Piecewise,
     errors: Vec<f64>,
+    mean_error: f64,
     /// The states where `f` changes between convex and concave.
     pub inflections: Vec<f64>,
     /// Whether `f` is convex, rather than concave, up to the first of them.
@@ -40,7 +41,10 @@ impl Speeds {
         let turns = turning_points(&knots, |knot| 4.0 * errors[knot.panel]);
         let inflections = turns[1..turns.len() - 1].iter().map(|&turn| knots[turn].x).collect();
         let starts_convex = knots[turns[0]].value <= knots[turns[1]].value;
-        let mut speeds = Self { flux, slope, errors, inflections, starts_convex, range, is_noisy, chord_check: None };
+        let weighted = slope.edges().windows(2).zip(&errors).map(|(pair, error)| (pair[1] - pair[0]) * error);
+        let mean_error = weighted.sum::<f64>() / (slope.end() - slope.start());
+        let mut speeds =
+            Self { flux, slope, errors, mean_error, inflections, starts_convex, range, is_noisy, chord_check: None };
         let drift = speeds.slope.integral(range.0, range.1) - (speeds.flux(range.1) - speeds.flux(range.0));
         let coarse = drift.abs().max(1e-3 * speeds.error() * (range.1 - range.0)) > 16.0 * value_error;
         speeds.chord_check = coarse.then_some(8.0 * value_error);
@@ -67,6 +71,16 @@ impl Speeds {
         }
     }
 
+    /// The [chord](Self::chord) from each of some increasing states to the next.
+    pub fn chords(&self, states: &[f64]) -> Vec<f64> {
+        if self.chord_check.is_some() {
+            return states.windows(2).map(|band| self.chord(band[0], band[1])).collect();
+        }
+        let mut chords = vec![0.0; states.len() - 1];
+        self.slope.fill_means(|index| states[index], &mut chords);
+        chords
+    }
+
     /// The least and the greatest speed, where any within its error of zero counts as zero.
     pub fn extremes(&self) -> (f64, f64) {
         let speed = |knot: &Knot| if knot.value.abs() <= 4.0 * self.errors[knot.panel] { 0.0 } else { knot.value };
@@ -80,8 +94,7 @@ impl Speeds {
 
     /// A bound on the mean error of `slope` over the range.
     pub fn error(&self) -> f64 {
-        let weighted = self.slope.edges().windows(2).zip(&self.errors).map(|(pair, error)| (pair[1] - pair[0]) * error);
-        weighted.sum::<f64>() / (self.slope.end() - self.slope.start())
+        self.mean_error
     }
 
     /// Noise in `slope` may fake jumps up to this share of a solution's range.

@@ -78,7 +78,8 @@ impl Mesh {
         let [(columns, across), (rows, up)] = [0, 1].map(|axis| {
             let (place, count) = (self.0[axis].cells_before(point[axis]) - 0.5, self.0[axis].cells());
             let place = if periodic { place.rem_euclid(count as f64) } else { place.clamp(0.0, (count - 1) as f64) };
-            ([place as usize % count, (place as usize + 1) % count], place.fract())
+            let before = (place as usize).min(count - 1);
+            ([before, if before + 1 < count { before + 1 } else { 0 }], place - before as f64)
         });
         let mix = |[a, b]: [f64; 2], share: f64| if share == 0.0 { a } else { a + share * (b - a) };
         mix(rows.map(|row| mix(columns.map(|column| values[row * self.0[0].cells() + column]), across)), up)

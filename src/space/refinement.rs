@@ -11,6 +11,8 @@ pub(crate) struct Refinement {
     pub dimension: usize,
     /// The cells along each axis of the first grid.
     pub first: f64,
+    /// A number of cells to use if it comes near, since it needs no interpolation.
+    pub preferred: Option<f64>,
     pub tolerance: f64,
     /// The least and the greatest order of convergence to rely on.
     pub orders: (f64, f64),
@@ -50,7 +52,11 @@ impl Refinement {
             let wanted = 1.1 * (error / self.tolerance).powf(1.0 / order);
             (earlier, coarse, before) = (Some((change, coarse)), along, values);
             // Multiples of eight keep jumps at round places on the edges of cells.
-            along = (along * wanted.clamp(1.5, 2.0).min(room) / 8.0).round() * 8.0;
+            let next = (along * wanted.clamp(1.5, 2.0).min(room) / 8.0).round() * 8.0;
+            along = self
+                .preferred
+                .filter(|cells| (1.4 * along..=(1.2 * next).min(room * along)).contains(cells))
+                .unwrap_or(next);
         }
     }
 }

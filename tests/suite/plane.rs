@@ -216,5 +216,4 @@ fn the_papers_cloud_is_near_the_truth_only_while_its_map_is_nearly_a_gradient() 
         let of_equation = verdict(&papers[1].at_time(time).unwrap(), |place| w.at(&place).unwrap(), 1e-9);
         eprintln!("TABLE {of_law:?} {of_equation:?}");
     }
-    panic!();
 }

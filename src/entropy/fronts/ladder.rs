@@ -21,7 +21,8 @@ pub(super) struct Ladder {
 
 impl Ladder {
     pub fn new(states: Vec<f64>, speeds: &Speeds, frame: f64) -> Self {
-        let mut slopes: Vec<f64> = states.windows(2).map(|band| speeds.chord(band[0], band[1]) - frame).collect();
+        let mut slopes = speeds.chords(&states);
+        slopes.iter_mut().for_each(|slope| *slope -= frame);
         let (mut convex, mut concave): (Vec<(Level, Level)>, Vec<_>) = (Vec::new(), Vec::new());
         let (mut passed, mut last_bend) = (0, None);
         for level in 1..slopes.len() {
@@ -73,6 +74,7 @@ impl Ladder {
     }
 
     /// The speed of a front between two levels.
+    #[inline]
     pub fn chord(&self, a: Level, b: Level) -> f64 {
         if a.abs_diff(b) == 1 {
             return self.slopes[a.min(b) as usize];

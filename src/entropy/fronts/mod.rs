@@ -14,6 +14,7 @@ mod walls;
 use super::solution::{Outcome, error_extent};
 use super::trace::travelled;
 use crate::numeric::EPSILON;
+use crate::parallel::both;
 use crate::problem::Parts;
 use crate::{Error, Result};
 use ladder::Ladder;
@@ -21,6 +22,9 @@ use levels::MOST_FRONTS;
 use ramps::Ramps;
 use staircase::Staircase;
 pub(crate) use sweep::Sweeper;
+
+/// The usual order of convergence. It only plans the rounds: no estimate relies on it.
+const ORDER: f64 = 1.8;
 
 /// The solution for one set of levels.
 struct Round {
@@ -37,16 +41,22 @@ struct Round {
 /// Refines the levels until two solutions agree to the tolerance, on average over the waves or over `longest`.
 pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64, longest: f64) -> Result<Outcome> {
     let (data, (low, high)) = (&parts.data, parts.speeds.range);
+    let finer = |from: &Round, factor: usize| round(parts, levels::refined(&from.levels, &from.lengths, factor), time);
     let mut coarse = round(parts, levels::first(parts)?, time)?;
-    let mut factor = 4;
+    let (mut factor, mut fine) = (4, finer(&coarse, 4)?);
     loop {
-        let mut fine = round(parts, levels::refined(&coarse.levels, &coarse.lengths, factor), time)?;
         let (ours, theirs) = (&fine.outcome.profile, &coarse.outcome.profile);
         let interval = match ours.period() {
             Some(_) => (ours.start(), ours.end()),
             None => (ours.start().min(theirs.start()), ours.end().max(theirs.end())),
         };
-        let change = ours.distance(theirs, interval);
+        let middle = interval.0.midpoint(interval.1);
+        let halves = both(
+            fine.fronts,
+            || ours.distance(theirs, (interval.0, middle)),
+            || ours.distance(theirs, (middle, interval.1)),
+        );
+        let change = halves.0 + halves.1;
         // This bounds the error if the order is at least one. It is usually 1.5 to 2.
         let estimate = change / (factor - 1) as f64 + fine.hidden;
         // The margin is for the extent, which the staircase only gives roughly.
@@ -58,11 +68,17 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64, longest: f64) -> R
             return Ok(fine.outcome);
         }
         let needed =
-            (1.0 + 1.3 * change / (factor as f64).powf(1.6) / allowed).max((4.0 * fine.hidden / allowed).sqrt());
-        // The last round costs the most, and least when it refines about fivefold.
-        let wanted = if needed <= 10.0 { needed } else { (needed / 4.0).powf(1.0 / 1.6) };
-        factor = (wanted.ceil() as usize).clamp(3, 16).min(affordable);
-        coarse = fine;
+            (1.0 + 1.7 * change / (factor as f64).powf(ORDER) / allowed).max((4.0 * fine.hidden / allowed).sqrt());
+        // The last round costs the most, and least when it refines about fourfold.
+        let wanted = if needed <= 10.0 { needed } else { (needed / 4.0).powf(1.0 / ORDER) }.ceil() as usize;
+        if needed > 10.0 && wanted <= 16 && 4 * wanted <= affordable {
+            // The last two rounds can be foreseen, so they run side by side.
+            let (last, before) = both(4 * wanted * fine.fronts, || finer(&fine, 4 * wanted), || finer(&fine, wanted));
+            (coarse, fine, factor) = (before?, last?, 4);
+        } else {
+            factor = wanted.clamp(3, 16).min(affordable);
+            (fine, coarse) = (finer(&fine, factor)?, fine);
+        }
     }
 }
 
@@ -74,14 +90,17 @@ fn round(parts: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
     let start = Staircase::new(data, &ladder);
     let offers = parts.walls.each_ref().map(|wall| wall.as_ref().map(|wall| Staircase::new(wall, &ladder)));
     let walls = [0, 1].map(|side| Some((<[f64; 2]>::from(data.domain())[side], offers[side].as_ref()?)));
-    let end = tracker::track(&ladder, &start, walls, period, time);
+    let limits = (walls[0].map_or(f64::NEG_INFINITY, |wall| wall.0), walls[1].map_or(f64::INFINITY, |wall| wall.0));
+    let mut lengths = vec![0.0; ladder.states.len()];
+    let (end, ()) = both(
+        start.steps.len(),
+        || tracker::track(&ladder, &start, walls, period, time),
+        || Ramps::new(&ladder, &start, period, limits).add_lengths(&mut lengths, 1.0),
+    );
     if !end.steps.iter().all(|step| step.x.abs() < 1e290) {
         return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
     }
-    let limits = (walls[0].map_or(f64::NEG_INFINITY, |wall| wall.0), walls[1].map_or(f64::INFINITY, |wall| wall.0));
     let ramps = Ramps::new(&ladder, &end, period, limits);
-    let mut lengths = vec![0.0; ladder.states.len()];
-    Ramps::new(&ladder, &start, period, limits).add_lengths(&mut lengths, 1.0);
     ramps.add_lengths(&mut lengths, 1.0);
     let mut hidden = start.hidden + ramps.unresolved(&mut lengths);
     let mut fronts = start.steps.len();

@@ -46,6 +46,7 @@ impl<'a> Ramps<'a> {
     }
 
     /// A step by its index, which may lie in another period.
+    #[inline]
     fn step(&self, index: isize) -> Option<Step> {
         let (steps, count) = (&self.stairs.steps, self.stairs.steps.len() as isize);
         if (0..count).contains(&index) {
@@ -61,6 +62,7 @@ impl<'a> Ramps<'a> {
     }
 
     /// `|dx/du|` from a step to the next, if both are small and go the same way.
+    #[inline]
     fn pitch(&self, index: isize) -> Option<f64> {
         let (a, b) = (self.step(index)?, self.step(index + 1)?);
         let small = a.left.abs_diff(a.right).max(b.left.abs_diff(b.right)) <= MOST_BANDS;

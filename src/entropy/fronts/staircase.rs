@@ -1,7 +1,8 @@
 //! Replaces data by steps between levels, each placed so that no mass is lost.
 
 use super::ladder::{Ladder, Level};
-use crate::numeric::{EPSILON, Knot};
+use crate::numeric::{EPSILON, Knot, Poly};
+use crate::parallel::both;
 use crate::problem::Data;
 
 #[derive(Clone, Copy, Debug)]
@@ -41,13 +42,53 @@ impl Staircase {
         let start = period.and_then(lowest).unwrap_or(0);
         let (first, x) = (ladder.level(knots[start].value), knots[start].x);
         let snap = 16.0 * EPSILON * data.size();
-        let mut climb = Climb { ladder, snap, level: first, touched: x, excess: 0.0, hidden: 0.0, steps: Vec::new() };
-        knots[start..].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], 0.0));
         let (last, shift) = period.map_or((knots[knots.len() - 1], 0.0), |period| (knots[start], period));
-        knots[..=start].windows(2).for_each(|pair| climb.follow(data, &pair[0], &pair[1], shift));
-        climb.touch(ladder.level(last.value), last.x + shift);
-        Self { first, steps: climb.steps, hidden: climb.hidden, anchor: (x, data.primitive(x)) }
+        let pairs = || {
+            knots[start..]
+                .windows(2)
+                .map(|pair| (pair, 0.0))
+                .chain(knots[..=start].windows(2).map(move |pair| (pair, shift)))
+        };
+        // Past a peak on the top level, the climb depends on nothing before it.
+        let top = ladder.states.len() - 1;
+        let peak = pairs()
+            .enumerate()
+            .find(|(_, (pair, _))| pair[0].value == ladder.states[top] && pair[1].value < pair[0].value - snap);
+        let (middle, peak) =
+            peak.map_or((usize::MAX, None), |(index, (pair, shift))| (index, Some((top as Level, pair[0].x + shift))));
+        let climb = |(level, touched): (Level, f64), skipped: usize, taken: usize, end: (Level, f64)| {
+            let mut climb =
+                Climb { ladder, snap, level, touched, excess: 0.0, hidden: 0.0, steps: Vec::with_capacity(2 * top) };
+            pairs().skip(skipped).take(taken).for_each(|(pair, shift)| climb.follow(data, &pair[0], &pair[1], shift));
+            climb.touch(end.0, end.1);
+            climb
+        };
+        let end = (ladder.level(last.value), last.x + shift);
+        let (mut whole, rest) = both(
+            top,
+            || climb((first, x), 0, middle, peak.unwrap_or(end)),
+            || peak.map(|peak| climb(peak, middle, usize::MAX, end)),
+        );
+        if let Some(rest) = rest {
+            whole.steps.extend(rest.steps);
+            whole.hidden += rest.hidden;
+        }
+        Self { first, steps: whole.steps, hidden: whole.hidden, anchor: (x, data.primitive(x)) }
     }
+}
+
+/// About where a polynomial takes the next level: no mass depends on it. `pitch` is `ds/du` at the last one.
+fn crossing(poly: &Poly, level: f64, from: (f64, f64), to: (f64, f64), pitch: &mut f64) -> f64 {
+    let guess = from.0 + (level - from.1) * *pitch;
+    let (value, slope) = poly.with_slope_at(guess);
+    *pitch = slope.recip();
+    let correction = (level - value) * *pitch;
+    if correction.abs() < 1e-2 * (guess - from.0) && guess + (guess - from.0) < to.0 {
+        return guess + correction;
+    }
+    let s = poly.crossing(level, from, to);
+    *pitch = poly.with_slope_at(s).1.recip();
+    s
 }
 
 impl Climb<'_> {
@@ -56,7 +97,7 @@ impl Climb<'_> {
         let panel = data.function.panel(to.panel);
         let direction = if to.value >= from.value { 1 } else { -1 };
         let sign = f64::from(direction);
-        let mut here = (from.s, from.value);
+        let (mut here, mut pitch) = ((from.s, from.value), f64::NAN);
         let behind = sign * (self.ladder.state(self.level) - from.value) < -self.snap;
         let mut next = self.level.checked_add_signed(if behind { direction } else { 0 });
         loop {
@@ -64,7 +105,7 @@ impl Climb<'_> {
             let reached = state.copied().filter(|state| sign * (state - to.value) <= self.snap);
             let mut x = to.x;
             if from.x < to.x {
-                let s = reached.map_or(to.s, |state| panel.poly.crossing(state, here, (to.s, to.value)));
+                let s = reached.map_or(to.s, |state| crossing(&panel.poly, state, here, (to.s, to.value), &mut pitch));
                 self.excess +=
                     0.5 * panel.width() * (s - here.0) * (panel.poly.mean(here.0, s) - self.ladder.state(self.level));
                 (here, x) = ((s, reached.unwrap_or(to.value)), panel.place(s));
@@ -75,6 +116,7 @@ impl Climb<'_> {
         }
     }
 
+    #[inline(always)]
     fn touch(&mut self, level: Level, x: f64) {
         let (ladder, from, room) = (self.ladder, self.level, (x - self.touched).max(0.0));
         let width = |to: Level| (self.excess / (ladder.state(to) - ladder.state(from))).clamp(0.0, room);

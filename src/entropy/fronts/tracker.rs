@@ -22,6 +22,9 @@ pub(super) struct Front {
     pub right: Level,
     pub previous: Id,
     pub next: Id,
+    /// When it meets the next front, if that is in time, and whether that is in the queue.
+    pub due: f64,
+    pub is_queued: bool,
     /// Changes whenever its next collision does, which cancels those in the queue.
     pub version: u32,
     /// Whether the next front is a period further than its `x` says.
@@ -44,7 +47,10 @@ pub(super) struct Tracker<'a> {
     /// Any living front, and the first one on the whole line.
     head: Id,
     /// Collisions as the bits of their time, which sort as times do, and their left front with its version.
+    /// Only those that come no later than the ones beside them can be next, so there is about one for each shock.
     queue: BinaryHeap<Reverse<(u64, Id, u32)>>,
+    /// The fronts whose collisions have changed since the queue was brought up to date.
+    changed: Vec<Id>,
     waves: Vec<(Level, f64)>,
     /// The constant state that is left if every front dies: a point of it, as a front that stands still.
     remainder: Front,
@@ -70,6 +76,7 @@ pub(super) fn track(
         vacant: Vec::new(),
         head: NONE,
         queue,
+        changed: Vec::with_capacity(start.steps.len() + 8),
         waves: Vec::new(),
         remainder,
     };
@@ -142,50 +149,76 @@ impl Tracker<'_> {
         last
     }
 
+    #[inline(always)]
     pub fn insert(&mut self, front: Front, after: Id) -> Id {
         let id = self.vacant.pop().unwrap_or_else(|| {
             self.fronts.push(Front::default());
             self.fronts.len() as Id - 1
         });
-        self.fronts[id as usize] = Front { next: NONE, wraps: false, version: self.front(id).version, ..front };
+        self.fronts[id as usize] =
+            Front { next: NONE, due: f64::INFINITY, wraps: false, version: self.front(id).version, ..front };
         self.link(after, id, front.born);
         id
     }
 
-    /// Makes two fronts neighbours, and queues their collision if it comes in time.
+    /// Makes two fronts neighbours, and notes when they collide.
+    #[inline(always)]
     pub fn link(&mut self, a: Id, b: Id, now: f64) {
         if b != NONE {
             self.fronts[b as usize].previous = a;
         }
         if a == NONE {
             self.head = b;
+            self.changed.extend((b != NONE).then_some(b));
             return;
         }
         let left = &mut self.fronts[a as usize];
-        (left.next, left.version) = (b, left.version.wrapping_add(1));
+        (left.next, left.version, left.due, left.is_queued) = (b, left.version.wrapping_add(1), f64::INFINITY, false);
+        self.changed.push(a);
         let Some(right) = self.fronts.get(b as usize) else { return };
         let left = &self.fronts[a as usize];
         if left.speed > right.speed {
             let gap = (right.at(now) + self.offset(left) - left.at(now)).max(0.0);
             let time = now + gap / (left.speed - right.speed);
             if time <= self.end {
-                self.queue.push(Reverse((time.abs().to_bits(), a, left.version)));
+                self.fronts[a as usize].due = time.abs();
             }
         }
     }
 
     /// Takes a front out of play, and returns it as it was.
+    #[inline(always)]
     pub fn retire(&mut self, id: Id) -> Front {
         let front = self.front(id);
-        self.fronts[id as usize].version = front.version.wrapping_add(1);
+        self.fronts[id as usize] = Front { version: front.version.wrapping_add(1), due: f64::INFINITY, ..front };
         self.vacant.push(id);
         front
     }
 
+    /// Brings the queue up to date, and takes from it the next collision up to a time.
+    #[inline(always)]
+    fn next_collision(&mut self, end: f64) -> Option<(u64, Id, u32)> {
+        for changed in self.changed.drain(..) {
+            let Front { previous, next, .. } = self.fronts[changed as usize];
+            for id in [previous, changed, next] {
+                let Some(front) =
+                    self.fronts.get(id as usize).filter(|front| front.due <= self.end && !front.is_queued)
+                else {
+                    continue;
+                };
+                let is_later = |other: Id| self.fronts.get(other as usize).is_none_or(|other| other.due >= front.due);
+                if is_later(front.previous) && is_later(front.next) {
+                    self.queue.push(Reverse((front.due.to_bits(), id, front.version)));
+                    self.fronts[id as usize].is_queued = true;
+                }
+            }
+        }
+        self.queue.peek().filter(|next| f64::from_bits(next.0.0) <= end)?;
+        self.queue.pop().map(|next| next.0)
+    }
+
     fn collide_until(&mut self, end: f64) {
-        while let Some(&Reverse((time, id, version))) = self.queue.peek().filter(|next| f64::from_bits(next.0.0) <= end)
-        {
-            self.queue.pop();
+        while let Some((time, id, version)) = self.next_collision(end) {
             if self.fronts[id as usize].version != version {
                 continue;
             }

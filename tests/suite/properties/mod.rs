@@ -3,6 +3,8 @@
 //! `SHOCKHULL_SEEDS=0..100000 cargo test --release properties` is the long mode. A failure names its seed.
 
 mod cases;
+mod fuzz;
+mod space;
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -230,6 +232,25 @@ impl Subject {
         )
     }
 
+    /// Cell averages forgive much, so the estimate is also held against the error at points, where an exact route applies.
+    fn tracks_fronts_within_its_estimate(&self) -> Verdict {
+        if self.solution.route() == Route::FrontTracking || self.solution.time() > 10.0 {
+            return Ok(());
+        }
+        let tracked = self.problem.with_route(Route::FrontTracking).solve(self.solution.time())?;
+        let points = grid(self.cells.window(), 2003).centres();
+        let mut errors: Vec<f64> = tracked
+            .at_points(&points)
+            .iter()
+            .zip(self.solution.at_points(&points))
+            .map(|(a, b)| (a - b).abs())
+            .collect();
+        // A point that happens to fall between the two places of a shock stands for far less than its cell.
+        errors.sort_by(f64::total_cmp);
+        let integral = errors[..1997].iter().sum::<f64>() * self.length() / 2003.0;
+        at_most("error at points", integral, self.admitted(&tracked) + self.admitted(&self.solution))
+    }
+
     fn check(&self, random: &mut Rng) -> Verdict {
         self.starts_from_its_data()?;
         self.meets_its_tolerance()?;
@@ -237,6 +258,7 @@ impl Subject {
         self.keeps_its_bounds_and_loses_variation()?;
         self.has_admissible_shocks()?;
         self.agrees_with_front_tracking()?;
+        self.tracks_fronts_within_its_estimate()?;
         self.ignores_units(random)?;
         if self.solution.time() < 10.0 {
             self.has_a_consistent_primitive(random)?;
@@ -248,20 +270,29 @@ impl Subject {
     }
 }
 
+fn has_every_property(random: &mut Rng) -> Result<(), String> {
+    let case = Case::random(random);
+    let moment = random.u8(..16);
+    let time = |problem: &Problem| match (moment, problem.breaking_time()) {
+        (0, _) => 0.0,
+        (1, _) => 1e9,
+        (2..=4, breaking) if breaking < 5.0 && breaking > 0.0 => {
+            breaking * [1.0, 1.0 + 1e-9, 1.0 + 1e-3][usize::from(moment - 2)]
+        }
+        _ => case.time,
+    };
+    let subject = Subject::new(case.clone(), time).map_err(|error| format!("{error}\n    {case:?}"))?;
+    subject.check(random).map_err(|error| format!("{error}\n    {case:?}\n    {}", subject.solution))
+}
+
 #[test]
 fn random_problems_have_every_property() {
-    for_each_seed(400, |random| {
-        let case = Case::random(random);
-        let moment = random.u8(..16);
-        let time = |problem: &Problem| match (moment, problem.breaking_time()) {
-            (0, _) => 0.0,
-            (1, _) => 1e9,
-            (2..=4, breaking) if breaking < 5.0 && breaking > 0.0 => {
-                breaking * [1.0, 1.0 + 1e-9, 1.0 + 1e-3][usize::from(moment - 2)]
-            }
-            _ => case.time,
-        };
-        let subject = Subject::new(case.clone(), time).map_err(|error| format!("{error}\n    {case:?}"))?;
-        subject.check(random).map_err(|error| format!("{error}\n    {case:?}\n    {}", subject.solution))
-    });
+    for_each_seed(400, has_every_property);
+}
+
+#[test]
+fn problems_that_once_failed_have_every_property() {
+    for seed in [1578, 2422, 2442, 3911, 4325, 4391] {
+        assert_eq!(has_every_property(&mut Rng::with_seed(seed)), Ok(()), "seed {seed}");
+    }
 }

@@ -1,0 +1,55 @@
+//! Random Hamilton–Jacobi equations in the plane that reduce to a line, where another solver applies.
+
+use shockhull::prelude::*;
+
+use super::for_each_seed;
+use crate::references::{mean_difference, on_centres};
+
+#[test]
+fn sums_of_problems_on_a_line_are_solved_within_their_estimate() {
+    for_each_seed(30, |random| {
+        let mut number = || 0.2 + random.f64();
+        let [a, b, c, d, e, time] = [(); 6].map(|()| number());
+        let hamiltonians = [
+            format!("{a}*P^2+{b}*P"),
+            format!("{a}*abs(P-{b}/3)"),
+            format!("sqrt({a}+P^2)"),
+            format!("{a}*P^4/9"),
+            format!("max(P^2,{b}*P)"),
+        ];
+        let data = [
+            format!("{c}*sin(X+{d})+{e}/3*cos(3*X)"),
+            format!("{c}*abs(sin(X+{d}))"),
+            format!("min({c}*cos(X),{d}*sin(2*X))"),
+            format!("exp({c}*cos(X+{e}))"),
+        ];
+        let (sign, mut pick) = (if random.bool() { "" } else { "-" }, |list: &[String]| {
+            [(); 2].map(|()| list[random.usize(..list.len())].clone())
+        });
+        let (hamiltonians, data, side) = (pick(&hamiltonians), pick(&data), 0.0..std::f64::consts::TAU);
+        let hamiltonian =
+            format!("{sign}({}+{})", hamiltonians[0].replace('P', "p"), hamiltonians[1].replace('P', "q"));
+        let sum = format!("{}+{}", data[0].replace('X', "x"), data[1].replace('X', "y"));
+        let solve = |hamiltonian: &str, data: &str, axes: usize| {
+            let data = Field::formula(data, vec![side.clone(); axes])?.periodic();
+            HamiltonJacobi::new(Hamiltonian::formula(hamiltonian)?, &data)?.solve(2.0 * time, &data.mesh(41)?)
+        };
+        let check = || -> shockhull::Result<(f64, shockhull::hj::Solution)> {
+            let line = |k: usize| {
+                solve(&format!("{sign}({})", hamiltonians[k].replace('P', "p")), &data[k].replace('X', "x"), 1)
+            };
+            let (across, up, solution) = (line(0)?, line(1)?, solve(&hamiltonian, &sum, 2)?);
+            let exact = on_centres(&solution.mesh(), |x, y| across.at(&[x]).unwrap() + up.at(&[y]).unwrap());
+            Ok((mean_difference(&solution.values(), &exact), solution))
+        };
+        match check() {
+            // The range of the data is at most 8.
+            Ok((error, solution))
+                if error <= 8.0 * solution.error_estimate() + 1e-12 && solution.error_estimate() < 1e-6 =>
+            {
+                Ok(())
+            }
+            outcome => Err(format!("{outcome:?}\n    {hamiltonian}, {sum}, t = {}", 2.0 * time)),
+        }
+    });
+}
