@@ -236,13 +236,13 @@ pub(super) fn solve<const D: usize>(
         slopes,
         speeds,
     };
-    // Kinks hold the order at two, or at one beside a fan.
+    // Kinks hold the order at two, at one beside a fan, and below that where nothing keeps them sharp.
     let refinement = Refinement {
         dimension: D,
         preferred: (region == window).then(|| mesh.0[0].cells() as f64),
         first: (cells_to_see(&near.features, &region) / 8.0).ceil().max(if D == 2 { 5.0 } else { 2.0 }) * 8.0,
         tolerance: problem.tolerance(),
-        orders: (1.0, 1.6),
+        orders: (0.7, 1.6),
         is_patient: problem.tolerance.is_some(),
     };
     let (spline, error) = refinement.solve(

@@ -80,8 +80,14 @@ pub(crate) fn kinks(mesh: &Mesh, values: &[f64], slopes: [&[f64]; 2]) -> Vec<Poi
             Some((across * across + up * up).sqrt())
         };
         let own = turn(0).filter(|&own| own > least)?;
-        let calm =
-            |side: isize| [side, 2 * side, 3 * side].into_iter().filter_map(turn).reduce(f64::min).unwrap_or(0.0);
+        let calm = |side: isize| {
+            [side, 2 * side, 3 * side]
+                .into_iter()
+                .filter_map(turn)
+                .reduce(f64::min)
+                .or_else(|| turn(-side))
+                .unwrap_or(0.0)
+        };
         let is_peak = [-1, 1].into_iter().filter_map(turn).all(|beside| own > 0.5 * beside);
         let (before, after) = (slopes[axis][cell], slopes[axis][cell + stride]);
         let share = ((values[cell + stride] - values[cell]) / grid.width() - after) / (before - after);

@@ -144,10 +144,12 @@ fn the_initial_map_is_the_optimal_transport() {
 #[test]
 fn the_decomposition_separates_a_gradient_from_a_shear() {
     // Constant |∇u₀|₁ makes S₀ = 2y, so the velocity (u, u) = (2y₁ + 2y₂)(1, 1) is a gradient, and (u, 0) = (2y₂, 0) is not.
-    let random = Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(300, Start::Random(1)).unwrap();
+    let random = |count| Law::uniform([0.0..1.0, 0.0..1.0]).unwrap().points(count, Start::Random(1)).unwrap();
     let size = |chi: Vec<[f64; 2]>| chi.iter().map(|chi| chi[0].hypot(chi[1])).sum::<f64>() / chi.len() as f64;
     assert!(size(burgers("x+y", 1.0).paper(400).unwrap().at_time(1.0).unwrap().chi()) < 0.01);
-    assert!(size(burgers("x+y", 1.0).paper_on(&random).unwrap().at_time(1.0).unwrap().chi()) < 2.0 / 300f64.sqrt());
+    // Random labels are off the centres of their cells, by a noise that falls as 1/√N.
+    let noise = |count| size(burgers("x+y", 1.0).paper_on(&random(count)).unwrap().at_time(1.0).unwrap().chi());
+    assert!(noise(1600) < 0.4 * noise(100), "{} {} {}", noise(100), noise(400), noise(1600));
     let shear = PlaneProblem::new(Flux::burgers(), Flux::linear(0.0), burgers("y", 1.0).data()).unwrap();
     let stages = shear.paper(900).unwrap().at_time(1.0).unwrap();
     // With curl −2 and no flow through the sides, the mean square of χ is the torsion constant of the unit square.
@@ -203,17 +205,27 @@ fn verdict(stages: &PlaneStages, exact: impl Fn([f64; 2]) -> f64, noise: f64) ->
     [1.0 - left.len() as f64 / 2500.0, absorbed as f64 / 2500.0, left.iter().sum::<f64>() / left.len() as f64]
 }
 
-/// The table of `docs/paper.md`.
+/// Keeps the measurements in `docs/paper.md` true.
 #[test]
 fn the_papers_cloud_is_near_the_truth_only_while_its_map_is_nearly_a_gradient() {
-    let (law, window) = (burgers("exp(-x^2-y^2)", 3.0), Mesh::new([-6.0..6.0, -6.0..6.0], 64).unwrap());
+    let (law, window) =
+        (burgers("exp(-x^2-y^2)", 3.0).with_tolerance(2e-3), Mesh::new([-4.0..4.0, -4.0..4.0], 64).unwrap());
     let well = Field::formula("-exp(-x^2-2*y^2)", [-3.0..3.0, -3.0..3.0]).unwrap();
     let equation = HamiltonJacobi::new(Hamiltonian::quadratic(), well).unwrap();
     let papers = [law.paper(2500).unwrap(), equation.paper(2500).unwrap()];
-    for time in [0.5, 3.0] {
-        let (u, w) = (law.solve(time, &window).unwrap(), equation.solve(time, &window).unwrap());
+    for (time, table) in
+        [(0.5, [[0.0, 0.0, 0.041], [0.0, 0.0, 0.00026]]), (3.0, [[0.66, 0.49, 0.12], [0.80, 0.92, 0.20]])]
+    {
+        let (u, w) = (
+            law.solve(time, &window).unwrap(),
+            equation.solve(time, &Mesh::new([-6.0..6.0, -6.0..6.0], 8).unwrap()).unwrap(),
+        );
         let of_law = verdict(&papers[0].at_time(time).unwrap(), |place| u.at(place).unwrap(), 0.02);
         let of_equation = verdict(&papers[1].at_time(time).unwrap(), |place| w.at(&place).unwrap(), 1e-9);
-        eprintln!("TABLE {of_law:?} {of_equation:?}");
+        [of_law, of_equation]
+            .as_flattened()
+            .iter()
+            .zip(table.as_flattened())
+            .for_each(|(&found, &stated)| assert_close(found, stated, 0.05 * stated));
     }
 }

@@ -10,8 +10,8 @@ use crate::hj::matrix::{Matrix, apply, dot, invariants, inverse, minus, plus, pr
 use crate::numeric::magnitude;
 use crate::space::{Bounds, Jet, hull, lattice, padded, ravel, sizes};
 
-/// About 1.5 GiB.
-pub(super) const MOST_CELLS: usize = 4_000_000;
+/// About 1 GiB.
+pub(super) const MOST_CELLS: usize = 3_000_000;
 
 pub(super) enum Shape<const D: usize> {
     /// The map is close enough to linear for Newton's method to converge from it.

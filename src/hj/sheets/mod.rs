@@ -205,13 +205,18 @@ pub(super) fn solve<const D: usize>(
     let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
     let (first, step) = (from_fn(|k| mesh.0[k].centre(0)), from_fn(|k| mesh.0[k].width()));
     let (least, usual, most, mut rounding) = if D == 2 { (64, 128, 1024, 0.04) } else { (24, 48, 96, 0.07) };
+    // Rounding must not hide the shock that a kink has made by now.
+    rounding =
+        (0.5 * goal.time * magnitude(survey.fastest()) / magnitude(sizes(&survey.region))).clamp(0.002, rounding);
     let mut along = (counts.iter().max()? / 4).clamp(least, usual);
     let mut sheets = Sheets::new(problem, survey, goal, along, rounding);
     while sheets.coarseness() > 0.2 && 2 * along <= most {
         along *= 2;
         sheets = Sheets::new(problem, survey, goal, along, rounding);
     }
-    let strides = counts.map(|count| count.div_ceil(if D == 2 { 24 } else { 8 }));
+    // Kinks are where characteristics go missing, so with them most points are checked.
+    let checked = [[24, 8], [256, 40]][usize::from(sheets.system.rounding > 0.0)][D - 2];
+    let strides = counts.map(|count| count.div_ceil(checked));
     let few: [usize; D] = from_fn(|k| counts[k].div_ceil(strides[k]));
     let check = Sheets::new(problem, survey, goal, 5 * along / 8, 1.7 * rounding).on_lattice(
         first,
@@ -223,10 +228,8 @@ pub(super) fn solve<const D: usize>(
     let allowed = 1e-4 * goal.spread * mesh.cells() as f64;
     for attempt in 1..=ATTEMPTS {
         let found = sheets.on_lattice(first, step, counts, allowed);
-        let (is_hopeless, is_last) = (
-            sheets.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS / 8,
-            2 * along > most && sheets.system.rounding == 0.0,
-        );
+        let (made, has_kinks) = (sheets.system.cells_made.load(Ordering::Relaxed), sheets.system.rounding > 0.0);
+        let is_last = attempt == ATTEMPTS || made > cell::MOST_CELLS / 16 || (2 * along > most && !has_kinks);
         if let Some((columns, doubt)) = found {
             let ours: Vec<f64> =
                 lattice(few).map(|index| columns[0][ravel(from_fn(|k| index[k] * strides[k]), counts)]).collect();
@@ -236,17 +239,22 @@ pub(super) fn solve<const D: usize>(
             });
             let error = difference + doubt / mesh.cells() as f64 + round_off;
             other = Some(ours);
-            if error < best.as_ref().map_or(f64::INFINITY, |best: &(f64, _, _)| best.0) {
+            // A difference counts against the earlier answer too.
+            best = best.map(|(earlier, columns, sheets): (f64, _, _)| {
+                (earlier.max(difference + 2.0 * round_off), columns, sheets)
+            });
+            if error < best.as_ref().map_or(f64::INFINITY, |best| best.0) {
                 best = Some((error, columns, sheets));
             }
-            if error <= 100.0 * round_off {
+            // Two coarse roundings may hide the same weak shock.
+            if error <= 100.0 * round_off && (attempt > 1 || !has_kinks) {
                 break;
             }
         }
-        if is_hopeless || is_last || attempt == ATTEMPTS {
+        if is_last {
             break;
         }
-        (along, rounding) = ((2 * along).min(most), 0.5 * rounding);
+        (along, rounding) = (if has_kinks { along + 8 } else { 2 * along }, 0.3 * rounding);
         sheets = Sheets::new(problem, survey, goal, along, rounding);
     }
     let (error, columns, sheets) = best?;

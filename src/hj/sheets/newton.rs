@@ -44,7 +44,7 @@ pub(super) enum Stage {
     Leaping,
     Following,
     Found,
-    /// Lost on the way. Its point is the last one that was found, or the guess.
+    /// Lost on the way. Its point is the guess, or is extrapolated from its rounding.
     Lost,
 }
 
@@ -130,6 +130,8 @@ impl<const D: usize> Trial<D> {
         let (converged, failed) = match self.stage {
             Stage::Leaping => (step <= 1e-9, step > 0.1 * self.last_step.min(2.0 * system.rounding)),
             _ if rounding == 0.0 => (step * step * self.bending <= 1e-11, step > 1.0 || self.iterations > 12),
+            // Where a whole segment of feet is best, the steps never shrink, but the value stands still.
+            _ if gain <= 1e-14 * system.goal.spread && step < 1e-3 => (true, false),
             // Inside a kink even the steps of a wild iteration are short, so the value must have settled too.
             _ => (
                 step <= (0.01 * rounding).max(1e-14 / rounding) && gain <= 1e-4 * rounding * system.shift_per_rounding,
@@ -142,8 +144,18 @@ impl<const D: usize> Trial<D> {
             Stage::Seeding if !converged => (self.stage, self.point) = (Stage::Lost, guess),
             Stage::Seeding if rounding == 0.0 => (self.stage, self.seed) = (Stage::Found, self.point.foot),
             Stage::Leaping if converged => self.stage = Stage::Found,
-            _ => self.follow(converged),
+            _ => self.follow(converged && !self.has_strayed(system)),
         }
+    }
+
+    /// Whether Newton's method has left its path for another characteristic.
+    fn has_strayed(&self, system: &System<D>) -> bool {
+        self.path.as_ref().is_some_and(|path| {
+            let (expected, allowed) =
+                (path.last.extended(&path.earlier, self.point.rounding), 0.1 * path.last.rounding.sqrt().max(0.04));
+            magnitude(minus(self.point.foot, expected.foot)) > allowed * system.scales[0]
+                || magnitude(minus(self.point.slope, expected.slope)) > 0.15 * system.scales[1]
+        })
     }
 
     /// Takes the next step along the path, or a shorter one after a failure.
@@ -176,7 +188,9 @@ impl<const D: usize> Trial<D> {
             _ if path.last.rounding <= LEAST_ROUNDING || (stalled && path.last.rounding < 1e-6) => {
                 (Stage::Found, path.last.extended(&path.earlier, 0.0))
             }
-            _ if stalled => (Stage::Lost, path.last),
+            _ if stalled => {
+                (Stage::Lost, Point { rounding: path.last.rounding, ..path.last.extended(&path.earlier, 0.0) })
+            }
             _ => (
                 Stage::Following,
                 path.last.extended(&path.earlier, (path.shrink * path.last.rounding).max(0.5 * LEAST_ROUNDING)),

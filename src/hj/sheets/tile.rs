@@ -244,7 +244,16 @@ impl<const D: usize> Tile<D> {
             for (trial, offer) in trials.iter().zip(chosen.iter().map(|&index| offers[index])) {
                 let (known, Point { value, slope, rounding, .. }) = (&mut best[offer.point], trial.point);
                 if trial.stage == Stage::Lost {
-                    known.feared = known.feared.min(if rounding < system.rounding { value } else { offer.value });
+                    if rounding < 0.01 * system.rounding {
+                        // It was followed so far that it is an answer, with a little doubt.
+                        let doubt = 0.1 * rounding * system.shift_per_rounding;
+                        known.feared = known.feared.min(value - doubt);
+                        if value + doubt < known.value {
+                            (known.value, known.slope) = (value + doubt, slope);
+                        }
+                    } else {
+                        known.feared = known.feared.min(if rounding < system.rounding { value } else { offer.value });
+                    }
                 } else if value < known.value && !system.is_beyond(trial.point.foot) {
                     improved |= value < known.value - 1e-11 * (system.goal.spread + system.shift_per_rounding);
                     *known = Best { value, slope, seed: plus(trial.seed, 1.0, visits[offer.visit].1), ..*known };

@@ -19,7 +19,7 @@ pub(super) fn gradient(hats: [Point; 3], values: [f64; 3]) -> Point {
     [0, 1].map(|axis| (1..3).map(|k| hats[k][axis] * (values[k] - values[0])).sum())
 }
 
-/// The Delaunay triangles of points in the unit square, without the slivers that rounding leaves along a straight edge.
+/// The Delaunay triangles of points in the unit square. The long slivers along their hull would stiffen the elements, and are left out.
 pub(super) fn triangulated(points: &[Point]) -> Result<Vec<[usize; 3]>> {
     let mut mesh = DelaunayTriangulation::<Point2<f64>>::new();
     for (index, point) in points.iter().enumerate() {
@@ -27,8 +27,21 @@ pub(super) fn triangulated(points: &[Point]) -> Result<Vec<[usize; 3]>> {
         require!(vertex.is_ok_and(|vertex| vertex.index() == index), "two points have the same label");
     }
     let all = mesh.inner_faces().map(|face| face.vertices().map(|vertex| vertex.index()));
-    let triangles: Vec<_> = all.filter(|corners| hats(corners.map(|k| points[k])).0 > 1e-12).collect();
+    let mut triangles: Vec<_> = all.filter(|corners| hats(corners.map(|k| points[k])).0 > 1e-12).collect();
     require!(!triangles.is_empty(), "in the plane the paper's algorithm needs at least 3 points that are not in line");
+    let diameter = |corners: &[usize; 3]| {
+        let (area, hats) = hats(corners.map(|k| points[k]));
+        4.0 * area * area * hats.iter().map(|hat| hat[0].hypot(hat[1])).product::<f64>()
+    };
+    let mut uses = vec![0usize; points.len()];
+    triangles.as_flattened().iter().for_each(|&corner| uses[corner] += 1);
+    triangles.sort_by(|a, b| diameter(b).total_cmp(&diameter(a)));
+    triangles.retain(|corners| {
+        let is_needed =
+            diameter(corners) < 5.0 / (points.len() as f64).sqrt() || corners.iter().any(|&corner| uses[corner] <= 2);
+        corners.iter().for_each(|&corner| uses[corner] -= usize::from(!is_needed));
+        is_needed
+    });
     Ok(triangles)
 }
 

@@ -10,6 +10,7 @@ fn sums_of_problems_on_a_line_are_solved_within_their_estimate() {
     for_each_seed(30, |random| {
         let mut number = || 0.2 + random.f64();
         let [a, b, c, d, e, time] = [(); 6].map(|()| number());
+        let time = time.powi(3);
         let hamiltonians = [
             format!("{a}*P^2+{b}*P"),
             format!("{a}*abs(P-{b}/3)"),
@@ -45,11 +46,15 @@ fn sums_of_problems_on_a_line_are_solved_within_their_estimate() {
         match check() {
             // The range of the data is at most 8.
             Ok((error, solution))
-                if error <= 8.0 * solution.error_estimate() + 1e-12 && solution.error_estimate() < 1e-6 =>
+                if error <= 8.0 * solution.error_estimate() + 1e-12 && solution.warning().is_none() =>
             {
                 Ok(())
             }
-            outcome => Err(format!("{outcome:?}\n    {hamiltonian}, {sum}, t = {}", 2.0 * time)),
+            outcome => Err(format!(
+                "{:?} for {hamiltonian}, {sum}, t = {}",
+                outcome.map(|(error, solution)| (error, solution.error_estimate())),
+                2.0 * time
+            )),
         }
     });
 }
