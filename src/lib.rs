@@ -1,4 +1,49 @@
-//! Exact solutions of scalar conservation laws at any time.
+//! Exact solutions of scalar conservation laws and Hamilton–Jacobi equations at any time, by characteristics and
+//! convex hulls.
+//!
+//! # A conservation law
+//!
+//! A [`Problem`] joins a [`Flux`] and [`Initial`] data for `u_t + f(u)_x = 0`. Each is a preset, a formula, a closure or
+//! a table. Its [`Solution`] gives values, exact cell averages and [`Shocks`], and says how far it can be trusted.
+//!
+//! ```
+//! use shockhull::prelude::*;
+//!
+//! let problem = Problem::new(Flux::formula("u^2/2")?, Initial::function(-1.0..1.0, |x| -x))?;
+//! let solution = problem.solve(2.0)?;
+//! assert!(solution.shocks()[0].position().abs() < 1e-14);
+//! assert_eq!(solution.averages(&Grid::new(-1.0..1.0, 2)?).len(), 2);
+//! assert!(solution.error_estimate() < 1e-13 && solution.warning().is_none());
+//! # Ok::<(), shockhull::Error>(())
+//! ```
+//!
+//! # Pictures and tables
+//!
+//! Every result has a `plot` and a `table`, and shows itself in an evcxr notebook. A [`Plot`] or a [`Figure`] saves as
+//! SVG or PNG, and a [`Table`] as CSV, NPY or Parquet. A [`DataFile`] reads such files.
+//!
+//! ```
+//! # use shockhull::prelude::*;
+//! let road = Problem::new(Flux::greenshields(1.0, 1.0), Initial::constant(0.2))?.with_right(1.0)?;
+//! let queue = road.solve(1.0)?.plot().title("A red light");
+//! let svg = Figure::grid([queue, road.waves(1.0)?.plot()?], 2).to_svg()?;
+//! # assert!(svg.contains("A red light"));
+//! # Ok::<(), shockhull::Error>(())
+//! ```
+//!
+//! # Further
+//!
+//! | For | See |
+//! |---|---|
+//! | Inlets and traffic lights; water and oil | [`Boundary`], [`History`]; [`TwoPhase`] |
+//! | Where shocks are born, merge and die | [`waves`] |
+//! | The errors of your own scheme | [`score`] |
+//! | Hamilton–Jacobi equations; laws in the plane | [`hj`]; [`plane`] |
+//! | A gas without pressure | [`gas`] |
+//! | The algorithm of LeFloch and Mercier (2014), its points and its figures | [`paper`], [`quantizer`], [`figures`] |
+//!
+//! The default features are `cli` for the binaries, `png`, and `polars` for DataFrames and Parquet. Without them the
+//! library builds far sooner.
 
 #![warn(missing_docs)]
 
