@@ -113,6 +113,12 @@ impl Fitter<'_> {
     }
 }
 
+/// Whether some values repeat, and the others turn back at least twice.
+fn jitters(values: &Lanes) -> bool {
+    let rises = || values.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| pair[0] < pair[1]);
+    rises().count() < LANES - 1 && rises().zip(rises().skip(1)).filter(|(before, after)| before != after).count() >= 2
+}
+
 impl March<'_> {
     /// Lays panels over the interval, and returns the jumps that it met.
     fn cover(&mut self, start: f64, end: f64) -> Result<Vec<f64>> {
@@ -197,6 +203,11 @@ impl March<'_> {
             // Tails keep their relative accuracy while that is cheap: slow waves live there.
             let (low, high) = bounds(*values);
             let no_tail = low * high < 0.0 || size <= 16.0 * low.abs().min(high.abs());
+            // Terms that cancel leave a few values that jitter, and each step between them would pass for a jump.
+            if high - low <= 1e3 * EPSILON * self.scale && jitters(values) {
+                let level = if low <= 0.0 && 0.0 <= high { 0.0 } else { low.midpoint(high) };
+                return Ok(Some((Panel { start, end, poly: Poly::constant(level) }, high - low)));
+            }
             let settled = no_tail || size <= 1e-32 * self.scale || end - start < self.span / 16384.0;
             let negligible = settled && tail <= 3.0 * EPSILON * self.scale;
             let rough = || tail <= MOST_NOISE * size && series.has_levelled_off();

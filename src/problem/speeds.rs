@@ -107,6 +107,14 @@ impl Speeds {
         (1..self.slope.len()).filter(|&edge| self.is_kink(edge)).map(|edge| self.slope.edges()[edge])
     }
 
+    /// The states at which a straight part of the flux meets a curved one.
+    pub fn straight_ends(&self) -> impl Iterator<Item = f64> + '_ {
+        let is_straight = |panel: usize| self.slope.panel(panel).poly.degree() == 0;
+        (1..self.slope.len())
+            .filter(move |&edge| is_straight(edge - 1) != is_straight(edge))
+            .map(|edge| self.slope.edges()[edge])
+    }
+
     fn is_kink(&self, edge: usize) -> bool {
         let jump = || (self.slope.panel(edge).poly.at(-1.0) - self.slope.panel(edge - 1).poly.at(1.0)).abs();
         (1..self.slope.len()).contains(&edge) && jump() > 8.0 * (self.errors[edge - 1] + self.errors[edge])

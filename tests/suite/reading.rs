@@ -178,3 +178,11 @@ fn damaged_files_never_panic() {
         }
     });
 }
+
+#[test]
+fn a_broken_first_row_is_not_taken_for_the_header_of_pandas() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("rock.csv");
+    std::fs::write(&path, "Sw,krw,kro\n,0,1\n0.4,0.1,0.5\n0.8,0.9,0\n").unwrap();
+    assert_refused(TwoPhase::read(&path), "line 2: column \"Sw\" has an empty cell");
+}

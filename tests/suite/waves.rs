@@ -69,3 +69,13 @@ fn front_tracking_finds_the_same_events() {
     let two = steps(Flux::burgers(), &[3.0, 1.0, 0.0], &[0.0, 1.0]).with_route(Route::FrontTracking);
     assert_events(&two, 1.0, &[(Birth, 0.0, 0.0), (Birth, 0.0, 1.0), (Merge, 2.0 / 3.0, 4.0 / 3.0)], 2e-4);
 }
+
+#[test]
+fn a_shock_dies_when_both_its_states_are_used_up() {
+    // Both halves of the wave run into x = 0 at unit speed, so its states there are ±sin(πt).
+    let diagram = problem("abs(u)", "-sin(pi*x)", -1.0..1.0).waves(1.5).unwrap();
+    let last = *diagram.events().last().unwrap();
+    assert_eq!((diagram.events().len(), last.change()), (2, Change::Death), "{}", diagram.table());
+    assert_close(last.time(), 1.0, 1e-6);
+    assert_close(last.position(), 0.0, 1e-9);
+}

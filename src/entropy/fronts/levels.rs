@@ -28,6 +28,7 @@ pub(super) fn first(Parts { data, speeds, walls, .. }: &Parts) -> Result<Vec<f64
         (ends.clone(), apart),
         (speeds.inflections.clone(), apart),
         (speeds.kinks().collect(), apart),
+        (speeds.straight_ends().collect(), apart.max(1e-9 * (high - low))),
         (sources().flat_map(|data| data.corners()).collect(), apart),
         (
             (1..even).map(|k| low + (high - low) * k as f64 / even as f64).collect(),

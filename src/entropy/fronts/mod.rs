@@ -102,7 +102,7 @@ fn round(parts: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
     }
     let ramps = Ramps::new(&ladder, &end, period, limits);
     ramps.add_lengths(&mut lengths, 1.0);
-    let mut hidden = start.hidden + ramps.unresolved(&mut lengths);
+    let mut hidden = start.hidden + ramps.unresolved(&mut lengths) + ramps.gulps();
     let mut fronts = start.steps.len();
     for offers in offers.iter().flatten() {
         // A stretch of time at a wall becomes a stretch of the line, of which only a domain's worth may still be inside.

@@ -92,6 +92,18 @@ impl<'a> Ramps<'a> {
         lone.map(mass).sum()
     }
 
+    /// The mass by which shocks may be misplaced, since each swallows the ramp beside it in one gulp.
+    /// Two sets of levels can misplace a shock alike.
+    pub fn gulps(&self) -> f64 {
+        let count = self.stairs.steps.len() as isize;
+        let shocks = self.stairs.steps.iter().zip(0..).filter(|(step, _)| step.left.abs_diff(step.right) > MOST_BANDS);
+        let gulp = |near: isize| {
+            let (before, after) = self.spreads[near.rem_euclid(count) as usize];
+            Some(0.25 * self.height(&self.step(near)?).abs() * (before + after))
+        };
+        shocks.flat_map(|(_, index)| [index - 1, index + 1]).filter_map(gulp).sum()
+    }
+
     /// Where the profile starts: it has the same primitive there as the staircase.
     pub fn start(&self) -> f64 {
         self.stairs.steps.first().map_or(self.stairs.anchor.0, |step| step.x - self.spreads[0].0)

@@ -78,7 +78,11 @@ impl<'a> Layout<'a> {
 
         let above: Vec<&Line> = sample.iter().take_while(|line| line.number < sound.number).collect();
         let headings = |line: &Line<'a>| headings(line.text, separator, width, most);
-        let mut headers = above.iter().rev().filter_map(|line| Some((line.number, headings(line)?)));
+        // Below another line, `,0,1` is a row with an empty cell.
+        let is_broken =
+            |line: &Line| line.number > above[0].number && line.cells[0].is_empty() && count_numbers(&line.cells) > 0;
+        let mut headers =
+            above.iter().rev().filter(|line| !is_broken(line)).filter_map(|line| Some((line.number, headings(line)?)));
         let mut header = headers.next();
         let header_end = header.as_ref().map_or(0, |header| header.0);
         if header.as_ref().is_some_and(|header| header.1.iter().all(|cell| is_unit(cell))) {

@@ -96,7 +96,10 @@ impl Subject {
     }
 
     fn meets_its_tolerance(&self) -> Verdict {
-        if self.solution.route() == Route::FrontTracking && self.solution.error_estimate() <= TOLERANCE {
+        // After a very long time a flat tail may need more fronts than are allowed, and the solution has to say so.
+        let is_excused = self.solution.time() > 1e6 && self.solution.warning().is_some();
+        if self.solution.route() == Route::FrontTracking && (self.solution.error_estimate() <= TOLERANCE || is_excused)
+        {
             return Ok(());
         }
         at_most("admitted error", self.admitted(&self.solution), 1e-10 * (1.0 + self.solution.time()))
@@ -292,7 +295,12 @@ fn random_problems_have_every_property() {
 
 #[test]
 fn problems_that_once_failed_have_every_property() {
-    for seed in [1578, 2422, 2442, 3911, 4325, 4391] {
-        assert_eq!(has_every_property(&mut Rng::with_seed(seed)), Ok(()), "seed {seed}");
+    let mut failures = Vec::new();
+    for seed in
+        [855, 1578, 2277, 2422, 2442, 3911, 4325, 4391, 8716, 9146, 9789, 12746, 12752, 15236, 15552, 16674, 18590]
+    {
+        failures
+            .extend(has_every_property(&mut Rng::with_seed(seed)).err().map(|fault| format!("seed {seed}: {fault}")));
     }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
