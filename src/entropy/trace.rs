@@ -82,11 +82,22 @@ pub(crate) fn trace(curve: &Curve, Parts { data, speeds, .. }: &Parts, time: f64
     );
     jumps.retain(|jump| (jump.left - jump.right).abs() > speeds.blur() * (seen.1 - seen.0));
     jumps.retain(|jump| time == 0.0 || !speeds.is_nearly_straight(jump.left, jump.right));
+    let profile = panels.finish(ends);
+    // A rounding error in the mass can survive as a sliver, as high and as wide as its square root.
+    jumps.retain(|jump| {
+        let (height, aside) = (
+            (jump.left - jump.right).abs(),
+            1e-6 * (data.function.end() - data.function.start()) + 1e3 * EPSILON * jump.x.abs(),
+        );
+        time == 0.0
+            || height > 1e-6 * data.size()
+            || (profile.at(jump.x - aside) - profile.at(jump.x + aside)).abs() > 0.1 * height
+    });
     let distance = |x: f64| (x - data.function.start()).abs();
     let near =
         winners[1..].iter().min_by(|a, b| distance(a.start).total_cmp(&distance(b.start))).unwrap_or(&winners[0]);
     let nearest = (near.ray(&curve.arc(near.arc), time, near.start), near.start);
-    Ok(Trace { profile: panels.finish(ends), jumps, nearest, error })
+    Ok(Trace { profile, jumps, nearest, error })
 }
 
 /// Lays `state` as a function of `reach` from the last panel to `end`, halving until it is resolved.

@@ -81,7 +81,13 @@ impl Builder {
             Atan => (1.0, self.one_and_square(Add, a), -1),
             Sinh => (1.0, self.unary(Cosh, a), 1),
             Cosh => (1.0, self.unary(Sinh, a), 1),
-            Tanh => (1.0, self.unary(Cosh, a), -2),
+            Tanh => {
+                // Further out the slope is nothing, but the next derivative would be ∞·0.
+                let (least, most) = (self.constant(-230.0), self.constant(230.0));
+                let raised = self.binary(Binary::Max, a, least);
+                let bounded = self.binary(Binary::Min, raised, most);
+                (1.0, self.unary(Cosh, bounded), -2)
+            }
             Erf => {
                 let square = self.unary(IntegerPower(2), a);
                 let exponent = self.unary(Negate, square);

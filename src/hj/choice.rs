@@ -8,8 +8,8 @@ use super::survey::{Survey, sampled_curvature, settled};
 use super::{Curvature, HamiltonJacobi, Route, reach, scheme};
 use crate::error::require;
 use crate::numeric::magnitude;
-use crate::space::{self, AXES, Multi, corners, hull, padded, scattered};
-use crate::{Mesh, Result};
+use crate::space::{AXES, Multi, corners, hull, padded, scattered};
+use crate::{Error, Mesh, Result};
 
 fn is_quadratic(function: &Multi) -> bool {
     matches!(function, Multi::Formula(program) if program.degree() <= 2.0)
@@ -50,7 +50,7 @@ fn check_continuous<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>
         .flat_map(|point| (0..D).map(move |axis| (point, axis)))
         .filter(|_| may_jump)
     {
-        let jump = function.jump_along(&survey.region, axis, through, 1e-9 * survey.spread())?;
+        let jump = function.along(&survey.region, axis, through, survey.spread())?.0;
         require!(jump.is_none(), "the initial data jumps at {:?}, but it must be continuous", jump.unwrap_or(through));
     }
     Ok(())
@@ -60,21 +60,22 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
     let (domain, window) = (corners::<D>(&problem.data.domain), corners::<D>(&mesh.window()));
     let home = Survey::new(problem, domain, true, &[])?;
     check_continuous(problem, &home)?;
-    let known = space::around(&home.features, &domain);
-    let (spread, mut notes) = (home.spread(), Vec::new());
+    let mut notes = Vec::new();
     // `near` holds the feet of the characteristics, and `far` all that could bear on the window.
     let (near, far, seam) = if problem.data.periodic {
         (None, None, seams(problem, &home)?)
     } else {
-        let around = Survey::new(problem, hull([domain.0, domain.1, window.0, window.1].into_iter()), false, &known)?;
-        let sources = reach::sources(&around, time, &window)?;
-        let near = Survey::new(problem, sources, true, &[])?;
+        let around = Survey::new(problem, hull([domain.0, domain.1, window.0, window.1].into_iter()), false, &[])?;
+        let known = reach::distant_features(&problem.data.function, &around, time, &window);
+        let sources = reach::sources(&around, time, &window, &known)?;
+        let near = Survey::new(problem, sources, false, &known)?;
         let all = hull([sources.0, sources.1, window.0, window.1].into_iter());
         let far = Survey::new(problem, padded(&all, near.fastest().map(|speed| time * speed)), false, &known)?;
         (Some(near), Some(far), [false; 2])
     };
     let (near, far) = (near.as_ref().unwrap_or(&home), far.as_ref().unwrap_or(&home));
 
+    let spread = super::telling_range(home.spread(), near.spread());
     let stated = problem.stated[0].or(problem.hamiltonian.known);
     let hamiltonian = settled(
         "the Hamiltonian",
@@ -118,8 +119,24 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
         };
         match outcome {
             Some(outcome) => return Ok(Outcome { notes: Vec::from_iter(note), ..outcome }),
-            None => notes.push(format!("{route} would apply, but the characteristics of a kink could not be followed; that needs it written with abs, min, max or sqrt")),
+            None if seam[usize::from(sign < 0.0)] => {
+                notes.push(format!("{route} would apply, but a fan starts where the period closes"))
+            }
+            None if near.is_rough => {
+                notes.push(format!("{route} would apply, but a closure has a kink: write it as a formula"))
+            }
+            None if problem.data.periodic => {
+                notes.push(format!("{route} would apply, but its characteristics could not be told apart"))
+            }
+            None => notes.push(format!(
+                "{route} would apply, but too many characteristics arrive: if the data is periodic, say so"
+            )),
         }
     }
-    Ok(Outcome { notes, ..scheme::solve(problem, near, time, mesh, spread)? })
+    match scheme::solve(problem, near, time, mesh, spread) {
+        Err(Error::Limit(cause)) => {
+            Err(Error::Limit(format!("{}; and {cause}", notes.first().map_or("no formula applies", String::as_str))))
+        }
+        outcome => Ok(Outcome { notes, ..outcome? }),
+    }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::solution::Outcome;
-use super::{HamiltonJacobi, Route};
+use super::survey::Survey;
+use super::{HamiltonJacobi, Route, reach};
 use crate::error::require;
 use crate::numeric::{EPSILON, Ends, bounds, magnitude};
 use crate::parallel::tabulated;
@@ -52,9 +53,17 @@ impl Cut {
     }
 }
 
-/// Data on the whole line is cut ever wider, until what is cut off can no longer reach the window or makes no difference.
-fn widened(problem: &HamiltonJacobi, (start, end): (f64, f64), time: f64, tolerance: f64) -> Result<Cut> {
-    let samples = |cut: &Cut| (0..=64).map(|k| cut.at(start + (end - start) * f64::from(k) / 64.0)).collect::<Vec<_>>();
+/// Data on the whole line is cut ever wider than a first stretch, until what is cut off can no longer reach the window or makes no difference.
+fn widened(
+    problem: &HamiltonJacobi,
+    window: (f64, f64),
+    (start, end): (f64, f64),
+    time: f64,
+    tolerance: f64,
+) -> Result<Cut> {
+    let samples = |cut: &Cut| {
+        (0..=64).map(|k| cut.at(window.0 + (window.1 - window.0) * f64::from(k) / 64.0)).collect::<Vec<_>>()
+    };
     let mut cut = Cut::new(problem, (start, end), time, tolerance)?;
     let (mut margin, mut agreements) = (0.0, 0);
     let first_reach = time * magnitude(<[f64; 2]>::from(cut.slope.parts().speeds.extremes()));
@@ -81,24 +90,48 @@ fn widened(problem: &HamiltonJacobi, (start, end): (f64, f64), time: f64, tolera
             return Ok(cut);
         }
     }
-    Err(Error::Invalid(super::reach::UNBOUNDED.into()))
+    Err(Error::Invalid(reach::UNBOUNDED.into()))
 }
 
 pub(super) fn solve(problem: &HamiltonJacobi, time: f64, mesh: &Mesh) -> Result<Outcome> {
     let (grid, domain) = (mesh.0[0], problem.data.domain.0[0]);
     let window = bounds([domain.0, domain.1, grid.window().start, grid.window().end]);
-    let (low, high) =
-        bounds((0..=1024).map(|k| problem.data.at(&[domain.0 + (domain.1 - domain.0) * f64::from(k) / 1024.0])));
-    let cut_to = |tolerance| {
-        if problem.data.periodic {
-            Cut::new(problem, domain, time, tolerance)
-        } else {
-            widened(problem, window, time, tolerance)
+    let (mut stretch, mut notes) = (window, Vec::new());
+    if !problem.data.periodic {
+        let region = ([window.0], [window.1]);
+        let sources = |survey: Survey<1>| {
+            reach::sources(
+                &survey,
+                time,
+                &region,
+                &reach::distant_features(&problem.data.function, &survey, time, &region),
+            )
+        };
+        // Where that fails, the widening finds out why.
+        if let Ok(([start], [end])) = Survey::new(problem, region, false, &[]).and_then(sources) {
+            stretch = bounds([window.0, window.1, start, end]);
         }
+    }
+    let range_on = |(start, end): (f64, f64)| {
+        let (low, high) = bounds((0..=4096).map(|k| problem.data.at(&[start + (end - start) * f64::from(k) / 4096.0])));
+        high - low
     };
-    let relative = |cut: &Cut| if high > low { cut.error() / (high - low) } else { EPSILON };
+    let mut cut_to = |tolerance| match () {
+        () if problem.data.periodic => Cut::new(problem, domain, time, tolerance),
+        () => widened(problem, window, stretch, time, tolerance).or_else(|error| {
+            if matches!(error, Error::Limit(_)) {
+                notes = vec![format!(
+                    "waves may arrive from as far as {:?}, which could not all be resolved",
+                    stretch.0..stretch.1
+                )];
+            }
+            if stretch == window { Err(error) } else { widened(problem, window, window, time, tolerance) }
+        }),
+    };
     // The error of w is at most the integral of that of its slope.
     let mut cut = cut_to(0.1 * problem.tolerance())?;
+    let spread = super::telling_range(range_on(domain), range_on(cut.slope.parts().data.domain()));
+    let relative = |cut: &Cut| if spread > 0.0 { cut.error() / spread } else { EPSILON };
     if cut.slope.route() == crate::Route::FrontTracking
         && relative(&cut) > problem.tolerance()
         && cut.slope.warning().is_none()
@@ -112,8 +145,8 @@ pub(super) fn solve(problem: &HamiltonJacobi, time: f64, mesh: &Mesh) -> Result<
         route,
         columns,
         error,
-        spread: high - low,
-        notes: Vec::new(),
+        spread,
+        notes,
         probe: Box::new(move |point| Ok(vec![cut.at(point[0]), cut.slope.at(point[0])])),
     })
 }

@@ -176,3 +176,8 @@ impl std::fmt::Display for HamiltonJacobi {
         write!(out, "w_t + H(∇w) = 0 with {} and w₀ = {}", self.hamiltonian, self.data)
     }
 }
+
+/// The range that errors are relative to: that of the data on its domain, unless far more than that arrives from beyond it.
+fn telling_range(on_domain: f64, arriving: f64) -> f64 {
+    if arriving > 1e6 * on_domain { arriving } else { on_domain }
+}

@@ -4,11 +4,57 @@ use std::array::from_fn;
 
 use super::matrix::{dot, minus, plus};
 use super::survey::Survey;
-use crate::space::{Bounds, hull, lattice, padded, ravel, sizes};
+use crate::space::{Bounds, Multi, around, hull, lattice, padded, ravel, sizes};
 use crate::{Error, Result};
 
 pub(super) const UNBOUNDED: &str =
     "by this time waves arrive from infinitely far away: the data grows too fast for a solution to exist";
+
+/// Where the characteristics from some feet are at a time.
+fn images<const D: usize>(survey: &Survey<D>, time: f64, feet: &[[f64; D]]) -> Vec<[f64; D]> {
+    let slopes: Vec<[f64; D]> = survey.data_jets.at_points(feet, 0.0).iter().map(|jet| jet.slope).collect();
+    let speeds = survey.hamiltonian_jets.at_points(&slopes, 0.0);
+    feet.iter().zip(&speeds).map(|(&foot, jet)| plus(foot, time, jet.slope)).collect()
+}
+
+/// Whether characteristics between some that have these images may arrive in the window.
+fn may_arrive<const D: usize>(images: impl Iterator<Item = [f64; D]>, window: &Bounds<D>) -> bool {
+    let (low, high) = hull(images.filter(|image| image.iter().all(|x| x.is_finite())));
+    (0..D).all(|k| {
+        // On this scale the margin suits data that grows exponentially too.
+        let scaled = |x: f64| ((x - window.0[k].midpoint(window.1[k])) / sizes(window)[k]).asinh();
+        let margin = 0.3 * (scaled(high[k]) - scaled(low[k]));
+        scaled(low[k]) - margin <= scaled(window.1[k]) && scaled(high[k]) + margin >= scaled(window.0[k])
+    })
+}
+
+/// The narrow features of a formula whose characteristics may reach the window, out to 16,384 times the survey's size.
+pub(super) fn distant_features<const D: usize>(
+    data: &Multi,
+    survey: &Survey<D>,
+    time: f64,
+    window: &Bounds<D>,
+) -> Vec<Bounds<D>> {
+    let mut found = Vec::new();
+    for shell in 0..=7 {
+        let [inner, region] = [shell - 2, shell].map(|shell| {
+            padded(&survey.region, sizes(&survey.region).map(|size| 0.5 * size * (4f64.powi(shell) - 1.0)))
+        });
+        // What is wide for its distance needs no search.
+        let is_new =
+            |feature: &Bounds<D>| shell <= 1 || (0..D).any(|k| feature.0[k] < inner.0[k] || feature.1[k] > inner.1[k]);
+        let arrives =
+            |feature: &Bounds<D>| may_arrive(images(survey, time, &around(&[*feature], &region)).into_iter(), window);
+        found.extend(data.features(&region, true).into_iter().filter(is_new).filter(arrives));
+    }
+    found
+}
+
+/// A box around some features, with their flanks.
+fn spanned<const D: usize>(features: &[Bounds<D>]) -> Option<Bounds<D>> {
+    let flanks = features.iter().map(|feature| padded(feature, sizes(feature).map(|size| 8.0 * size)));
+    (!features.is_empty()).then(|| hull(flanks.flat_map(<[[f64; D]; 2]>::from)))
+}
 
 /// The cells of a region whose characteristics may reach the window, and whether some from its rim pass right through.
 fn scan<const D: usize>(
@@ -17,56 +63,49 @@ fn scan<const D: usize>(
     window: &Bounds<D>,
     region: &Bounds<D>,
     skipped: Option<&Bounds<D>>,
-) -> (Bounds<D>, bool) {
-    let along = if D == 2 { 32 } else { 12 };
+) -> (Option<Bounds<D>>, bool) {
+    let along = [128, 32, 12][D - 1];
     let (counts, step) = ([along + 1; D], sizes(region).map(|size| size / along as f64));
     let feet: Vec<[f64; D]> = lattice(counts)
         .map(|node| from_fn(|k| region.0[k] + (node[k] as f64 + 1e-3 * (k + 1) as f64) * step[k]))
         .collect();
-    let slopes: Vec<[f64; D]> = survey.data_jets.at_points(&feet, 0.0).iter().map(|jet| jet.slope).collect();
-    let speeds = survey.hamiltonian_jets.at_points(&slopes, 0.0);
-    let images: Vec<[f64; D]> = feet.iter().zip(&speeds).map(|(&foot, jet)| plus(foot, time, jet.slope)).collect();
+    let images = images(survey, time, &feet);
     let corners = |cell: [usize; D]| lattice([2; D]).map(move |corner| ravel(from_fn(|k| cell[k] + corner[k]), counts));
     let is_relevant = |cell: &[usize; D]| {
         let middle = plus(feet[ravel(*cell, counts)], 0.5, step);
-        let image =
-            hull(corners(*cell).map(|corner| images[corner]).filter(|image| image.iter().all(|x| x.is_finite())));
-        let (low, high) = padded(&image, sizes(&image).map(|size| 0.3 * size.max(0.0)));
         let is_skipped = skipped.is_some_and(|inner| (0..D).all(|k| (inner.0[k]..inner.1[k]).contains(&middle[k])));
-        !is_skipped && (0..D).all(|k| low[k] <= window.1[k] && high[k] >= window.0[k])
+        !is_skipped && may_arrive(corners(*cell).map(|corner| images[corner]), window)
     };
     let centre = plus(window.0, 0.5, sizes(window));
-    let on_rim = lattice(counts)
+    let mut on_rim = lattice(counts)
         .filter(|node| node.iter().any(|&index| index == 0 || index == along))
         .map(|node| ravel(node, counts));
-    let overshoots = on_rim.into_iter().any(|node| dot(minus(feet[node], centre), minus(images[node], centre)) < 0.0);
-    (hull(lattice([along; D]).filter(is_relevant).flat_map(corners).map(|corner| feet[corner])), overshoots)
+    let overshoots = on_rim.any(|node| dot(minus(feet[node], centre), minus(images[node], centre)) < 0.0);
+    let found = hull(lattice([along; D]).filter(is_relevant).flat_map(corners).map(|corner| feet[corner]));
+    ((found.0[0] < found.1[0]).then_some(found), overshoots)
 }
 
-/// A box that holds the feet of all characteristics that reach the window, found by scanning ever larger shells around it.
-pub(super) fn sources<const D: usize>(survey: &Survey<D>, time: f64, window: &Bounds<D>) -> Result<Bounds<D>> {
-    let (mut region, fastest) = (survey.region, survey.fastest());
-    let (mut found, mut quiet_shells) = (scan(survey, time, window, &region, None).0, 0);
-    // The scan passes over narrow features, which the survey has points on.
-    let arrives = |k: &usize| {
-        (0..D).all(|axis| {
-            (window.0[axis]..=window.1[axis])
-                .contains(&(survey.points[*k][axis] + time * survey.hamiltonian[*k].slope[axis]))
-        })
-    };
-    let sampled = hull((0..survey.points.len()).filter(arrives).map(|k| survey.points[k]));
-    found = (from_fn(|k| found.0[k].min(sampled.0[k])), from_fn(|k| found.1[k].max(sampled.1[k])));
+/// A box that holds some features and the feet of all characteristics that reach the window, found by scanning ever larger shells around it.
+pub(super) fn sources<const D: usize>(
+    survey: &Survey<D>,
+    time: f64,
+    window: &Bounds<D>,
+    features: &[Bounds<D>],
+) -> Result<Bounds<D>> {
+    let (mut region, fastest, mut quiet_shells) = (survey.region, survey.fastest(), 0);
+    let mut found = Vec::from_iter(scan(survey, time, window, &region, None).0);
     for shell in 1..100 {
         let wider = padded(&region, sizes(&region).map(|size| 0.5 * size));
         let (more, overshoots) = scan(survey, time, window, &wider, Some(&region));
-        quiet_shells = if more.0[0] > more.1[0] && !overshoots { quiet_shells + 1 } else { 0 };
-        (found, region) = ((from_fn(|k| found.0[k].min(more.0[k])), from_fn(|k| found.1[k].max(more.1[k]))), wider);
+        (quiet_shells, region) = (if more.is_none() && !overshoots { quiet_shells + 1 } else { 0 }, wider);
+        found.extend(more);
         if shell >= 4
             && quiet_shells >= 3
             && (0..D).all(|k| sizes(&region)[k] > 4.0 * time * fastest[k])
-            && found.0[0] < found.1[0]
+            && !found.is_empty()
         {
-            return Ok(padded(&found, sizes(&found).map(|size| 0.1 * size)));
+            let all = hull(found.into_iter().chain(spanned(features)).flat_map(<[[f64; D]; 2]>::from));
+            return Ok(padded(&all, sizes(&all).map(|size| 0.1 * size)));
         }
     }
     Err(Error::Invalid(UNBOUNDED.into()))

@@ -24,18 +24,18 @@ pub(super) struct Survey<const D: usize> {
 }
 
 impl<const D: usize> Survey<D> {
-    /// Samples a region, and some `known` points of note. Where `must_be_finite` is false, places at which the data is undefined are passed over.
-    pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool, known: &[[f64; D]]) -> Result<Self> {
+    /// Samples a region, with its narrow features and some `known` ones. Where `must_be_finite` is false, places at which the data is undefined are passed over.
+    pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool, known: &[Bounds<D>]) -> Result<Self> {
         let domain: [f64; D] = from_fn(|k| problem.data.domain.0[k].1 - problem.data.domain.0[k].0);
         let data_jets = Jets::new(&problem.data.function, domain);
-        let features = if must_be_finite { problem.data.function.features(&region) } else { Vec::new() };
-        let points =
-            [scattered(&region, if D == 2 { 48 } else { 20 }), around(&features, &region), known.to_vec()].concat();
+        let features = [&problem.data.function.features(&region, true), known].concat();
+        let points = [scattered(&region, if D == 3 { 20 } else { 48 }), around(&features, &region)].concat();
         let data = data_jets.at_points(&points, 0.0);
         if let Some(index) = data.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
             return Err(Field::not_finite(&points[index]));
         }
-        let mut is_rough = data.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
+        let mut is_rough = matches!(problem.data.function, Multi::Closure(_))
+            && data.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
         let (points, data): (Vec<_>, Vec<_>) = points.into_iter().zip(data).filter(|(_, jet)| jet.is_finite()).unzip();
         if points.is_empty() {
             return Err(Error::Invalid("the initial data has no finite slope anywhere".into()));

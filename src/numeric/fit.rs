@@ -204,8 +204,10 @@ impl March<'_> {
             let (low, high) = bounds(*values);
             let no_tail = low * high < 0.0 || size <= 16.0 * low.abs().min(high.abs());
             // Terms that cancel leave a few values that jitter, and each step between them would pass for a jump.
-            if high - low <= 1e3 * EPSILON * self.scale && jitters(values) {
-                let level = if low <= 0.0 && 0.0 <= high { 0.0 } else { low.midpoint(high) };
+            if high - low <= 256.0 * EPSILON * self.scale && jitters(values) {
+                let mut sorted = *values;
+                sorted.sort_by(f64::total_cmp);
+                let level = if low <= 0.0 && 0.0 <= high { 0.0 } else { sorted[LANES / 2] };
                 return Ok(Some((Panel { start, end, poly: Poly::constant(level) }, high - low)));
             }
             let settled = no_tail || size <= 1e-32 * self.scale || end - start < self.span / 16384.0;

@@ -119,8 +119,12 @@ pub(super) fn round_off(Parts { data, speeds, .. }: &Parts, time: f64) -> f64 {
 pub(super) fn averages(parts: &Parts, time: f64, mesh: &Mesh) -> Result<(Vec<f64>, f64)> {
     let (function, noise) = (|points: &[Point]| at_points(parts, time, points), round_off(parts, time));
     let widest = (0..2).map(|k| mesh.0[k].width() / sizes(&parts.data.domain)[k]).fold(0.0, f64::max);
-    let (mut active, mut cuts): (Vec<usize>, _) =
-        ((0..mesh.cells()).collect(), ((parts.data.cells_needed().max(64.0) * widest).ceil() as usize).min(128));
+    let (mut active, mut cuts): (Vec<usize>, _) = (
+        (0..mesh.cells()).collect(),
+        (parts.data.cells_needed(widest).max(64.0 * widest).ceil() as usize)
+            .min(128)
+            .min((MOST_NODES / 9 / mesh.cells()).isqrt().max(1)),
+    );
     let mut means = cell_means(mesh, &active, &product_rule(cuts), function)?;
     let mut changes = vec![0.0; means.len()];
     loop {

@@ -22,6 +22,8 @@ pub(super) struct Data {
     pub mean_slopes: [f64; 2],
     pub jumps: bool,
     features: Vec<Bounds<2>>,
+    /// The most extrema on one line along an axis.
+    turns: usize,
 }
 
 impl Data {
@@ -29,9 +31,17 @@ impl Data {
         field.domain.check("domain", 3)?;
         require!(field.dimension() == 2, "a law in the plane needs data with 2 axes, not {}", field.dimension());
         let (function, domain) = (field.bounded(), corners(&field.domain));
-        let features = function.features(&domain);
-        let mut data =
-            Self { features, field, function, domain, range: (0.0, 0.0), mean_slopes: [0.0; 2], jumps: false };
+        let features = function.features(&domain, false);
+        let mut data = Self {
+            features,
+            turns: 0,
+            field,
+            function,
+            domain,
+            range: (0.0, 0.0),
+            mean_slopes: [0.0; 2],
+            jumps: false,
+        };
         let nodes = data.nodes();
         let values = data.at_points(&nodes)?;
         let extreme = |sign: f64| {
@@ -48,19 +58,24 @@ impl Data {
             data.mean_slopes[axis] =
                 inner.clone().map(|node| step(&node)).sum::<f64>() / SCAN as f64 / sizes(&domain)[axis];
             let steepest = inner.max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0);
-            let lines = std::iter::once(nodes[steepest])
-                .chain(scattered(&domain, 5))
-                .chain(data.features.iter().take(8).map(|feature| from_fn(|k| feature.0[k].midpoint(feature.1[k]))));
-            for through in lines.collect::<Vec<_>>() {
-                data.jumps = data.jumps || data.jumps_along(axis, through)?;
+            let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
+            let notable = [Some(steepest), (0..nodes.len()).min_by(by_value), (0..nodes.len()).max_by(by_value)]
+                .into_iter()
+                .flatten();
+            let on_features = (SCAN * SCAN..nodes.len()).step_by(1 + (nodes.len() - SCAN * SCAN) / 32);
+            let lines = notable.chain(on_features).map(|node| nodes[node]).chain(scattered(&domain, 5));
+            // Samples are joined by lines, so they never jump, and are slow to fit.
+            for through in lines.take(if data.field.is_sampled() { 2 } else { usize::MAX }).collect::<Vec<_>>() {
+                data.look_along(axis, through)?;
             }
         }
         Ok(data)
     }
 
-    /// How many cells along each axis of the domain it takes to see its narrowest feature.
-    pub fn cells_needed(&self) -> f64 {
-        cells_to_see(&self.features, &self.domain)
+    /// How many cells it takes to see the data across a length, which is given as a share of the domain.
+    /// On fewer, two grids could agree on missing it. A feature under 1/512 of that length hardly counts in a mean.
+    pub fn cells_needed(&self, share: f64) -> f64 {
+        (cells_to_see(&self.features, &self.domain) * share).min(512.0).max((2.0 * self.turns as f64).max(16.0) * share)
     }
 
     /// A lattice over the domain, followed by points around narrow features.
@@ -78,16 +93,15 @@ impl Data {
         if self.range.1 > self.range.0 { self.range.1 - self.range.0 } else { 1.0 }
     }
 
-    /// Whether it jumps on the line along an axis through a point, or where the period closes.
-    fn jumps_along(&self, axis: usize, through: Point) -> Result<bool> {
-        if self.field.is_sampled() {
-            return Ok(false);
-        }
+    /// Notes whether it jumps, and how often it turns, on the line along an axis through a point.
+    fn look_along(&mut self, axis: usize, through: Point) -> Result<()> {
+        let (jump, turns) = self.function.along(&self.domain, axis, through, self.spread())?;
         let [first, last] = [self.domain.0, self.domain.1]
             .map(|end| self.function.at(&from_fn::<_, 2, _>(|k| if k == axis { end[k] } else { through[k] })));
-        let least = 1e-11 * self.spread() + 64.0 * EPSILON * magnitude([self.range.0, self.range.1]);
-        Ok(self.function.jump_along(&self.domain, axis, through, least)?.is_some()
-            || (self.field.periodic && (last - first).abs() > least))
+        let has_seam =
+            self.field.periodic && (last - first).abs() > 1e-10 * self.spread() + 64.0 * EPSILON * first.abs();
+        (self.jumps, self.turns) = (self.jumps || has_seam || jump.is_some(), self.turns.max(turns));
+        Ok(())
     }
 
     pub fn at_points(&self, points: &[Point]) -> Result<Vec<f64>> {

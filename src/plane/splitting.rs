@@ -163,7 +163,7 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
     let crossings = (0..2).map(|k| time * magnitude(<[f64; 2]>::from(speeds[k])) / unit[k]).fold(0.0, f64::max);
     let steps = |along: f64| (crossings.max(0.02) * along / COURANT).ceil();
     let seen = (0..2).map(|k| unit[k] / sizes(&domain)[k]).fold(0.0, f64::max);
-    let first = (parts.data.cells_needed().max(16.0) * seen).max(32.0).log2().ceil().exp2();
+    let first = parts.data.cells_needed(seen).max(32.0).log2().ceil().exp2();
     let refinement = Refinement {
         dimension: 2,
         preferred: None,

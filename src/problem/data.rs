@@ -82,7 +82,9 @@ impl Data {
         let near = self.knots.iter().filter(|knot| (knot.value - extreme).abs() <= self.noise(knot)).take(64);
         let candidates = near.flat_map(|knot| {
             let values = [knot.x.next_down(), knot.x, knot.x.next_up()].map(|x| source.at(x.clamp(start, end)));
-            values.into_iter().filter(move |value| (value - extreme).abs() <= 8.0 * self.noise(knot))
+            values
+                .into_iter()
+                .filter(move |value| (value - extreme).abs() <= 8.0 * self.noise(knot) + 1e-12 * extreme.abs())
         });
         candidates.reduce(|a, b| if inwards * a < inwards * b { a } else { b }).unwrap_or(extreme)
     }

@@ -3,21 +3,22 @@
 use std::array::from_fn;
 
 use super::{Bounds, Multi, lattice, padded, scattered, sizes};
-use crate::numeric::{EPSILON, Fitter, bounds};
+use crate::numeric::{EPSILON, Fitter, bounds, turning_points};
 use crate::{Error, Field, Result};
 
 const MOST_FEATURES: usize = 256;
 
 impl Multi {
-    /// Boxes about as large as the narrow bumps and ridges of a formula that lie in them. Of a closure nothing is known.
+    /// Boxes about as large as the narrow bumps and ridges of a formula that lie in them, and perhaps its steep steps.
+    /// Of a closure nothing is known.
     ///
     /// Bounds on a smooth stretch tighten as its box is halved. Around a narrow feature they do not, until the box is as narrow.
-    pub fn features<const D: usize>(&self, region: &Bounds<D>) -> Vec<Bounds<D>> {
+    pub fn features<const D: usize>(&self, region: &Bounds<D>, with_steps: bool) -> Vec<Bounds<D>> {
         let Self::Formula(program) = self else { return Vec::new() };
         if program.degree() <= 16.0 {
             return Vec::new();
         }
-        let mut scratch = Vec::new();
+        let (mut scratch, may_jump) = (Vec::new(), program.has_switches());
         // The parts of a box, each with the distance between its bounds.
         let mut parts = |whole: &Bounds<D>, along: usize| {
             let node = |index: [usize; D]| from_fn(|k| whole.0[k] + sizes(whole)[k] * index[k] as f64 / along as f64);
@@ -28,20 +29,7 @@ impl Multi {
             };
             lattice([along; D]).map(part).filter(|part| part.1.is_finite()).collect::<Vec<_>>()
         };
-        let (mut suspects, mut found) = (parts(region, if D == 2 { 23 } else { 9 }), Vec::new());
-        let floor = 1e-9 * suspects.iter().map(|suspect| suspect.1).fold(0.0, f64::max);
-        for depth in 0..20 {
-            let (mut next, kept) =
-                (Vec::new(), if depth == 0 || suspects.len() < MOST_FEATURES { usize::MAX } else { 1 });
-            for (part, span) in suspects.into_iter().filter(|suspect| suspect.1 > floor) {
-                let before = next.len();
-                next.extend(parts(&part, 2).into_iter().filter(|half| half.1 >= 0.8 * span).take(kept));
-                found.extend((next.len() == before && depth >= 2).then_some((part, span)));
-            }
-            suspects = next;
-        }
-        // Steps and steep tails hold up the bounds too, but they show in the values around them.
-        found.retain(|(part, span)| {
+        let is_bump = |part: &Bounds<D>, span: f64| {
             let nodes = |along: usize, margin: f64| {
                 let place = |k: usize, index: usize| {
                     part.0[k]
@@ -54,7 +42,27 @@ impl Multi {
             };
             let (inside, outside) = (nodes(2, 0.0), nodes(1, 3.0));
             (inside.1 - outside.1).max(outside.0 - inside.0) > 0.5 * span
-        });
+        };
+        let (mut suspects, mut found) = (parts(region, [61, 23, 9][D - 1]), Vec::new());
+        let widest = suspects.iter().map(|suspect| suspect.1).fold(0.0, f64::max);
+        for depth in 0..24 {
+            let (mut next, kept) =
+                (Vec::new(), if depth == 0 || suspects.len() < MOST_FEATURES { usize::MAX } else { 1 });
+            for (part, span) in suspects.into_iter().filter(|suspect| suspect.1 > 1e-9 * widest) {
+                let before = next.len();
+                next.extend(parts(&part, 2).into_iter().filter(|half| half.1 >= 0.8 * span).take(kept));
+                let is_resolved = next.len() == before;
+                // The bounds at a jump never tighten, so a pulse has to be noticed on the way down.
+                if depth >= 2
+                    && ((is_resolved && with_steps && span > 1e-3 * widest)
+                        || ((is_resolved || may_jump) && is_bump(&part, span)))
+                {
+                    found.push((part, span));
+                    next.truncate(before);
+                }
+            }
+            suspects = next;
+        }
         found.sort_by(|a, b| b.1.total_cmp(&a.1));
         // The tail of a tall bump may look like a low one.
         let tallest = found.first().map_or(0.0, |feature| feature.1);
@@ -66,14 +74,15 @@ impl Multi {
             .collect()
     }
 
-    /// Where it jumps by more than `least` on the line along an axis through a point, within a region.
-    pub fn jump_along<const D: usize>(
+    /// What it does within a region on the line along an axis through a point: where it first jumps by more than round-off,
+    /// and how often it turns by a visible share of `spread`.
+    pub fn along<const D: usize>(
         &self,
         region: &Bounds<D>,
         axis: usize,
         through: [f64; D],
-        least: f64,
-    ) -> Result<Option<[f64; D]>> {
+        spread: f64,
+    ) -> Result<(Option<[f64; D]>, usize)> {
         let point = |along: f64| -> [f64; D] { from_fn(|k| if k == axis { along } else { through[k] }) };
         let function = |places: &[f64], values: &mut [f64]| {
             values.copy_from_slice(&self.at_points(&places.iter().map(|&along| point(along)).collect::<Vec<_>>()));
@@ -81,21 +90,25 @@ impl Multi {
         let (start, end) = (region.0[axis], region.1[axis]);
         let is_jump = |x: &f64| {
             let [before, after] = [x.next_down().max(start), x.next_up().min(end)].map(|x| self.at(&point(x)));
-            (after - before).abs() > least + 64.0 * EPSILON * before.abs()
+            (after - before).abs() > 1e-10 * spread + 64.0 * EPSILON * before.abs()
         };
-        match (Fitter {
+        let fit = match (Fitter {
             function: &function,
             what: "the initial data",
             variable: super::AXES[axis],
-            scan: 256,
-            probes: &[],
+            scan: 251,
+            probes: &[through[axis]],
             unbounded: false,
         })
         .fit(start, end)
         {
-            Err(Error::NotFinite { at, .. }) => Err(Field::not_finite(&point(at))),
-            fit => Ok(fit?.jumps.into_iter().find(is_jump).map(point)),
-        }
+            Err(Error::NotFinite { at, .. }) => return Err(Field::not_finite(&point(at))),
+            fit => fit?,
+        };
+        Ok((
+            fit.jumps.into_iter().find(is_jump).map(point),
+            turning_points(&fit.function.knots(), |_| 1e-3 * spread).len() - 2,
+        ))
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{AXES, Mesh, Multi, Spline};
 use crate::error::require;
 use crate::formula::Program;
-use crate::{Error, Region, Result};
+use crate::{Error, Grid, Region, Result};
 
 /// A function of `x`, `y` and `z` with a domain: data for a Hamilton–Jacobi equation, or for a law in the plane.
 ///
@@ -97,14 +97,19 @@ impl Field {
         })
     }
 
-    /// The same data, repeated along every axis.
+    /// The same data, repeated along every axis. If samples plainly hold both ends of the period, the last is dropped.
     pub fn periodic(&self) -> Self {
-        let spline =
-            |samples: &Arc<(Mesh, Vec<f64>)>| Multi::Spline(Arc::new(Spline::new(&samples.0, &samples.1, true)));
+        let Some(samples) = self.samples.as_deref().filter(|_| !self.periodic) else {
+            return Self { periodic: true, ..self.clone() };
+        };
+        let (mesh, values) = (0..self.dimension()).fold(samples.clone(), without_repeated_end);
+        let function = Multi::Spline(Arc::new(Spline::new(&mesh, &values, true)));
         Self {
             periodic: true,
-            function: self.samples.as_ref().map_or_else(|| self.function.clone(), spline),
-            ..self.clone()
+            function,
+            domain: mesh.window(),
+            samples: Some(Arc::new((mesh, values))),
+            name: self.name.clone(),
         }
     }
 
@@ -154,6 +159,27 @@ impl Field {
             point.iter().zip(AXES).map(|(value, axis)| format!("{axis} = {value}")).collect();
         Error::Invalid(format!("the initial data is not finite at {}", coordinates.join(", ")))
     }
+}
+
+/// Samples without their last layer along an axis, if that repeats the first and the period closes more smoothly without it.
+fn without_repeated_end((mut mesh, values): (Mesh, Vec<f64>), axis: usize) -> (Mesh, Vec<f64>) {
+    let (grid, stride) = (mesh.0[axis], mesh.0[..axis].iter().map(Grid::cells).product::<usize>());
+    let (count, layer) = (grid.cells(), |cell: usize| cell / stride % grid.cells());
+    let across = |layers: &[(usize, f64)]| -> f64 {
+        let firsts = (0..values.len()).filter(|&cell| layer(cell) == 0);
+        firsts
+            .map(|cell| layers.iter().map(|(layer, factor)| factor * values[cell + layer * stride]).sum::<f64>().abs())
+            .sum()
+    };
+    let roughness = |last: usize| across(&[(last - 1, 1.0), (last, -4.0), (0, 6.0), (1, -4.0), (2, 1.0)]);
+    let repeats = count > 4
+        && across(&[(0, 1.0), (count - 1, -1.0)]) <= 1e-4 * across(&[(0, 1.0), (1, -1.0)])
+        && roughness(count - 2) < 0.5 * roughness(count - 1);
+    let Some(shorter) = Grid::new(grid.edge(0)..grid.edge(count - 1), count - 1).ok().filter(|_| repeats) else {
+        return (mesh, values);
+    };
+    mesh.0[axis] = shorter;
+    (mesh, (0..values.len()).filter(|&cell| layer(cell) + 1 < count).map(|cell| values[cell]).collect())
 }
 
 impl From<&Field> for Field {

@@ -2,8 +2,8 @@
 
 use crate::{Error, Result};
 
-/// The most work of one run, in units of about a nanosecond of one core, and ten times that for a stated tolerance.
-const MOST_WORK: f64 = 1.5e10;
+/// The most work of all runs, in units of about a nanosecond of one core, and ten times that for a stated tolerance.
+const MOST_WORK: f64 = 1.6e10;
 const MOST_CELLS: f64 = 3e7;
 
 /// What bounds the refinement.
@@ -25,27 +25,25 @@ impl Refinement {
     /// and `run` gives a solution with its values at fixed points, relative to the range of the data.
     pub fn solve<T>(&self, work: impl Fn(f64) -> f64, run: impl Fn(f64) -> Result<(T, Vec<f64>)>) -> Result<(T, f64)> {
         let dimension = self.dimension as f64;
-        let affordable = |along: f64| {
-            let by_work =
-                (MOST_WORK * if self.is_patient { 10.0 } else { 1.0 } / work(along)).powf(1.0 / (dimension + 1.0));
-            by_work.min(MOST_CELLS.powf(1.0 / dimension) / along)
+        let mut budget = MOST_WORK * if self.is_patient { 10.0 } else { 1.0 };
+        let affordable = |along: f64, budget: f64| {
+            (budget.max(0.0) / work(along)).powf(1.0 / (dimension + 1.0)).min(MOST_CELLS.powf(1.0 / dimension) / along)
         };
-        if affordable(self.first) < 2.0 {
-            return Err(Error::Limit(
-                "no formula applies, and a scheme would need too many cells or steps to reach this time".into(),
-            ));
+        if affordable(self.first, budget) < 2.0 {
+            return Err(Error::Limit("a scheme would need too many cells or steps to reach this time".into()));
         }
         let (mut coarse, mut before) = (self.first, run(self.first)?.1);
         let (mut along, mut earlier) = (2.0 * coarse, None);
         loop {
             let (solution, values) = run(along)?;
+            budget -= work(along);
             let change = values.iter().zip(&before).map(|(a, b)| (a - b).abs()).sum::<f64>() / values.len() as f64;
             // The order that has been seen is trusted less a margin.
             let seen = earlier.map_or(0.0, |(change_then, then): (f64, f64)| {
                 0.8 * (change_then / change).ln() / (0.5 * (along / then).ln())
             });
             let order = seen.max(self.orders.0).min(self.orders.1);
-            let (error, room) = (change / ((along / coarse).powf(order) - 1.0), affordable(along));
+            let (error, room) = (change / ((along / coarse).powf(order) - 1.0), affordable(along, budget));
             if error <= self.tolerance || room < 1.3 {
                 return Ok((solution, error.max(f64::EPSILON)));
             }

@@ -189,3 +189,45 @@ fn bad_problems_are_refused_with_their_cause() {
     assert_refused(solve("quadratic", &square("x"), 1.0, 4).unwrap().at(&[3.0, 0.0]), "outside the window");
     assert_refused(HamiltonJacobi::new(Hamiltonian::formula("p*r").unwrap(), square("x")), "unknown name");
 }
+
+#[test]
+fn waves_arrive_from_far_beyond_the_domain() {
+    let line = Field::formula("cos(x)-100*exp(-(x-30)^2)", -2.0..2.0).unwrap();
+    let deepest = minimum(|z| z.cos() - 100.0 * (-(z - 30.0).powi(2)).exp() + (1.9 - z).powi(2) / 20.0, -5.0, 40.0);
+    assert_close(solve("quadratic", &line, 10.0, 4).unwrap().at(&[1.9]).unwrap(), deepest, 1e-11);
+    let notch = Field::formula("min(1,abs(x-5))", -1.0..1.0).unwrap();
+    assert_close(solve("eikonal", &notch, 10.0, 4).unwrap().at(&[0.0]).unwrap(), 0.0, 1e-13);
+    assert_everywhere(&solve("eikonal", &square("min(1,sqrt((x-40)^2+y^2))"), 45.0, 8).unwrap(), |_, _| 0.0, 1e-8);
+    let pit = solve("quadratic", &square("min(0,sqrt((x-30)^2+y^2)-1)"), 1000.0, 8).unwrap();
+    assert_everywhere(&pit, |x, y| ((x - 30.0).powi(2) + y * y) / 2000.0 - 1.0, 1e-8);
+    let bump = solve("p+q", &square("exp(-(x+8)^2-(y+8)^2)"), 8.0, 8).unwrap();
+    assert_everywhere(&bump, |x, y| (-x * x - y * y).exp(), 1e-13);
+}
+
+#[test]
+fn data_may_grow_fast_be_undefined_out_of_reach_or_rise_in_a_step() {
+    let steep = solve("quadratic", &square("exp(x)+y^2"), 0.1, 8).unwrap();
+    assert_everywhere(&steep, |x, y| hopf_lax(f64::exp, 9.0, 0.1, x) + y * y / 1.2, 1e-13);
+    let dome = Field::formula("sqrt(4-x^2-y^2)", [-1.0..1.0, -1.0..1.0]).unwrap();
+    assert_everywhere(
+        &solve("eikonal", &dome, 0.1, 8).unwrap(),
+        |x, y| (4.0 - (x.hypot(y) + 0.1).powi(2)).sqrt(),
+        1e-9,
+    );
+    let cliff = solve("quadratic", &square("tanh(900*(x-0.1))"), 0.5, 8).unwrap();
+    let foot =
+        |x: f64| minimum(|z| (900.0 * (z - 0.1)).tanh() + (x - z).powi(2), 0.05, 0.1).min((900.0 * (x - 0.1)).tanh());
+    assert_everywhere(&cliff, |x, _| foot(x), 1e-12);
+}
+
+#[test]
+fn periodic_samples_may_hold_both_ends() {
+    for data in [f64::sin, f64::cos] {
+        let half = TAU / 128.0;
+        for mesh in [Mesh::new(-half..TAU + half, 65).unwrap(), Mesh::new(0.0..TAU, 64).unwrap()] {
+            let samples =
+                Field::samples(&mesh, &mesh.centres(0).into_iter().map(data).collect::<Vec<_>>()).unwrap().periodic();
+            assert_close(samples.at(&[1.0 + 3.0 * TAU]), data(1.0), 1e-6);
+        }
+    }
+}

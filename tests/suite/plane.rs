@@ -229,3 +229,19 @@ fn the_papers_cloud_is_near_the_truth_only_while_its_map_is_nearly_a_gradient() 
             .for_each(|(&found, &stated)| assert_close(found, stated, 0.05 * stated));
     }
 }
+
+#[test]
+fn fast_waves_and_narrow_pulses_are_not_averaged_away() {
+    let along_x =
+        |data: Field| PlaneProblem::new(Flux::burgers(), Flux::linear(0.0), data).unwrap().with_tolerance(0.05);
+    let waves = along_x(Field::formula("sin(64*x)", [0.0..TAU, 0.0..TAU]).unwrap().periodic());
+    let solution = waves.solve(0.03, &waves.data().mesh(21).unwrap()).unwrap();
+    let exact = Problem::new(Flux::burgers(), Initial::formula("sin(64*x)", 0.0..TAU).unwrap().periodic())
+        .unwrap()
+        .solve(0.03)
+        .unwrap();
+    assert!(mean_difference(&solution.values(), &on_centres(&solution.mesh(), |x, _| exact.at(x))) < 0.1);
+    let pulse = along_x(burgers("if(abs(x-0.013)<0.002,1,0)", 2.0).data());
+    let values = pulse.solve(0.01, &Mesh::new([0.01..0.022, 0.0..1.0], 2).unwrap()).unwrap().values();
+    assert!(mean_difference(&values, &[0.2, 0.8, 0.2, 0.8]) < 0.02, "{values:?}");
+}

@@ -91,23 +91,19 @@ fn round(parts: &Parts, levels: Vec<f64>, time: f64) -> Result<Round> {
     let offers = parts.walls.each_ref().map(|wall| wall.as_ref().map(|wall| Staircase::new(wall, &ladder)));
     let walls = [0, 1].map(|side| Some((<[f64; 2]>::from(data.domain())[side], offers[side].as_ref()?)));
     let limits = (walls[0].map_or(f64::NEG_INFINITY, |wall| wall.0), walls[1].map_or(f64::INFINITY, |wall| wall.0));
-    let mut lengths = vec![0.0; ladder.states.len()];
-    let (end, ()) = both(
-        start.steps.len(),
-        || tracker::track(&ladder, &start, walls, period, time),
-        || Ramps::new(&ladder, &start, period, limits).add_lengths(&mut lengths, 1.0),
-    );
+    let end = tracker::track(&ladder, &start, walls, period, time);
     if !end.steps.iter().all(|step| step.x.abs() < 1e290) {
         return Err(Error::Limit(format!("at time {time:e} the waves are beyond the range of double precision")));
     }
     let ramps = Ramps::new(&ladder, &end, period, limits);
-    ramps.add_lengths(&mut lengths, 1.0);
-    let mut hidden = start.hidden + ramps.unresolved(&mut lengths) + ramps.gulps();
+    let mut lengths = start.lengths;
+    ramps.add_lengths(&mut lengths);
+    let mut hidden = start.hidden + ramps.unresolved(&mut lengths);
     let mut fronts = start.steps.len();
     for offers in offers.iter().flatten() {
         // A stretch of time at a wall becomes a stretch of the line, of which only a domain's worth may still be inside.
         let speed = ladder.mean_speed().min((limits.1 - limits.0) / time);
-        Ramps::new(&ladder, offers, None, (0.0, time)).add_lengths(&mut lengths, speed);
+        lengths.iter_mut().zip(&offers.lengths).for_each(|(length, duration)| *length += speed * duration);
         (hidden, fronts) = (hidden + speed * offers.hidden, fronts + offers.steps.len());
     }
     let (least, most) = end

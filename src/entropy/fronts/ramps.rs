@@ -70,10 +70,10 @@ impl<'a> Ramps<'a> {
             .then(|| 2.0 * (b.x - a.x).max(0.0) / (self.height(&a) + self.height(&b)).abs())
     }
 
-    /// Adds to each band the length of the line that it takes up, times a factor.
-    pub fn add_lengths(&self, lengths: &mut [f64], factor: f64) {
+    /// Adds to each band the length of the line that it takes up.
+    pub fn add_lengths(&self, lengths: &mut [f64]) {
         for (step, (before, after)) in self.stairs.steps.iter().zip(&self.spreads) {
-            lengths[step.left.min(step.right) as usize] += factor * (before + after);
+            lengths[step.left.min(step.right) as usize] += before + after;
         }
     }
 
@@ -90,18 +90,6 @@ impl<'a> Ramps<'a> {
             length * self.height(step).abs()
         };
         lone.map(mass).sum()
-    }
-
-    /// The mass by which shocks may be misplaced, since each swallows the ramp beside it in one gulp.
-    /// Two sets of levels can misplace a shock alike.
-    pub fn gulps(&self) -> f64 {
-        let count = self.stairs.steps.len() as isize;
-        let shocks = self.stairs.steps.iter().zip(0..).filter(|(step, _)| step.left.abs_diff(step.right) > MOST_BANDS);
-        let gulp = |near: isize| {
-            let (before, after) = self.spreads[near.rem_euclid(count) as usize];
-            Some(0.25 * self.height(&self.step(near)?).abs() * (before + after))
-        };
-        shocks.flat_map(|(_, index)| [index - 1, index + 1]).filter_map(gulp).sum()
     }
 
     /// Where the profile starts: it has the same primitive there as the staircase.

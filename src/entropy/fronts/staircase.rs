@@ -21,6 +21,8 @@ pub(super) struct Staircase {
     /// The mass of what lies hidden within single bands, such as a flat tail. Two sets of levels
     /// may both hide it, so their difference need not show it.
     pub hidden: f64,
+    /// How much of the line the data spends in each band.
+    pub lengths: Vec<f64>,
 }
 
 struct Climb<'a> {
@@ -32,6 +34,7 @@ struct Climb<'a> {
     excess: f64,
     hidden: f64,
     steps: Vec<Step>,
+    lengths: Vec<f64>,
 }
 
 impl Staircase {
@@ -57,8 +60,16 @@ impl Staircase {
         let (middle, peak) =
             peak.map_or((usize::MAX, None), |(index, (pair, shift))| (index, Some((top as Level, pair[0].x + shift))));
         let climb = |(level, touched): (Level, f64), skipped: usize, taken: usize, end: (Level, f64)| {
-            let mut climb =
-                Climb { ladder, snap, level, touched, excess: 0.0, hidden: 0.0, steps: Vec::with_capacity(2 * top) };
+            let mut climb = Climb {
+                ladder,
+                snap,
+                level,
+                touched,
+                excess: 0.0,
+                hidden: 0.0,
+                steps: Vec::with_capacity(2 * top),
+                lengths: vec![0.0; top + 1],
+            };
             pairs().skip(skipped).take(taken).for_each(|(pair, shift)| climb.follow(data, &pair[0], &pair[1], shift));
             climb.touch(end.0, end.1);
             climb
@@ -72,8 +83,9 @@ impl Staircase {
         if let Some(rest) = rest {
             whole.steps.extend(rest.steps);
             whole.hidden += rest.hidden;
+            whole.lengths.iter_mut().zip(rest.lengths).for_each(|(length, more)| *length += more);
         }
-        Self { first, steps: whole.steps, hidden: whole.hidden, anchor: (x, data.primitive(x)) }
+        Self { first, steps: whole.steps, hidden: whole.hidden, lengths: whole.lengths, anchor: (x, data.primitive(x)) }
     }
 }
 
@@ -126,6 +138,7 @@ impl Climb<'_> {
                 // Data that is straight across the band puts the step in the middle, and hides nothing.
                 self.hidden += 2.0 * height * after.min(room - after) * (1.0 - 2.0 * after / room).powi(2);
             }
+            self.lengths[from.min(level) as usize] += room;
             let x = x - after;
             match self.steps.last_mut() {
                 Some(last) if last.x >= x && (last.left < from) == (from < level) => last.right = level,

@@ -48,7 +48,7 @@ impl Sweeper {
                 stairs.add_cell(cell as f64, mean, self.limited(mean - at(cell - 1), at(cell + 1) - mean));
             }
         }
-        let start = Staircase { first, steps: stairs.steps, anchor: (0.0, 0.0), hidden: 0.0 };
+        let start = Staircase { first, steps: stairs.steps, anchor: (0.0, 0.0), hidden: 0.0, lengths: Vec::new() };
         self.average(&track(&self.ladder, &start, [None, None], None, time), row);
     }
 

@@ -265,6 +265,7 @@ impl Tracker<'_> {
             first: first.left,
             steps,
             hidden: 0.0,
+            lengths: Vec::new(),
             anchor: (first.at(self.end), self.primitive(first, self.end)),
         }
     }

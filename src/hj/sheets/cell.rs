@@ -84,11 +84,18 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
         // The largest departures at the corners: from the middle, and from the linear model.
         let (mut spread, mut off, mut slope_off, mut curl) = ([0.0f64; D], [0.0f64; D], [0.0f64; D], 0.0f64);
         let widen = |most: &mut [f64; D], new: [f64; D]| *most = from_fn(|k| most[k].max(new[k].abs()));
+        let mut has_step = false;
         let mut is_finite = data[middle].is_finite() && hamiltonian[middle].is_finite();
         for corner in corners.clone() {
             let step = minus(feet[corner], foot);
             let (missed, turned) =
                 (minus(minus(image_of(corner), image), apply(&stretch, step)), minus(data[corner].slope, slope));
+            // A step between the corners shows in their values alone.
+            let unexplained = data[corner].value - value - dot(plus(slope, 0.5, turned), step);
+            has_step |= unexplained.abs()
+                > 4.0 * (magnitude(turned) + magnitude(apply(&bend, step))) * magnitude(step)
+                    + 1e-6 * system.goal.spread
+                    + 1e-12 * value.abs();
             widen(&mut spread, turned);
             widen(&mut off, missed);
             widen(&mut slope_off, minus(turned, apply(&bend, step)));
@@ -118,7 +125,7 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
         };
         let is_blind = system.features.iter().any(hides);
         let (shape, slack) = match () {
-            () if is_blind => (Shape::Bent, f64::INFINITY),
+            () if is_blind || has_step => (Shape::Bent, f64::INFINITY),
             () if !is_finite => (Shape::Broken, f64::INFINITY),
             () if !is_linear => (Shape::Bent, 1.3 * dot(spread, reach)),
             () if invariants(&stretch)[..D].iter().any(|&invariant| invariant <= 0.0) => (Shape::Folded, 0.0),
@@ -126,7 +133,7 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
                 (Shape::Linear { to_foot, to_slope, curl }, 1.5 * dot(plus(slope_off, curl * D as f64, spread), reach))
             }
         };
-        let bounds = if is_blind {
+        let bounds = if is_blind || has_step {
             let reach = (plus(foot, time, system.speeds.0), plus(foot, time, system.speeds.1));
             padded(&reach, plus(half, 0.2, sizes(&reach)))
         } else if is_finite {

@@ -19,7 +19,7 @@ use super::solution::Outcome;
 use super::survey::Survey;
 use super::{HamiltonJacobi, Route};
 use crate::numeric::{EPSILON, magnitude};
-use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
+use crate::space::{Bounds, Jets, Multi, cells_to_see, hull, lattice, ravel, sizes, unravel};
 use crate::{Error, Field, Mesh, Result};
 use cell::Block;
 use tile::{Best, Tile};
@@ -208,7 +208,9 @@ pub(super) fn solve<const D: usize>(
     // Rounding must not hide the shock that a kink has made by now.
     rounding =
         (0.5 * goal.time * magnitude(survey.fastest()) / magnitude(sizes(&survey.region))).clamp(0.002, rounding);
-    let mut along = (counts.iter().max()? / 4).clamp(least, usual);
+    let mut along = (counts.iter().max()? / 4)
+        .clamp(least, usual)
+        .max((cells_to_see(&survey.features, &survey.region) as usize).min(most / 2));
     let mut sheets = Sheets::new(problem, survey, goal, along, rounding);
     while sheets.coarseness() > 0.2 && 2 * along <= most {
         along *= 2;
