@@ -78,7 +78,13 @@ def reachability(problem: str, cells: int) -> Timed:
     pi, cos = np.pi, jnp.cos
     problems: dict[str, Any] = {
         "adhesion": (lambda p: p @ p / 2, lambda x, y: cos(x) * cos(y) + 0.3 * jnp.sin(2 * x + y), 0, 2 * pi, 2.0),
-        "surface": (lambda p: jnp.sqrt(1 + p @ p), lambda x, y: (cos(2 * pi * x) - 1) * (cos(2 * pi * y) - 1) / 4, 0, 1, 0.3),
+        "surface": (
+            lambda p: jnp.sqrt(1 + p @ p),
+            lambda x, y: (cos(2 * pi * x) - 1) * (cos(2 * pi * y) - 1) / 4,
+            0,
+            1,
+            0.3,
+        ),
         "non-convex": (lambda p: -cos(p[0] + p[1] + 1), lambda x, y: -cos(pi * (x + y) / 2), -2, 2, 1.5 / pi**2),
     }
     hamiltonian, data, start, end, duration = problems[problem]
@@ -96,7 +102,9 @@ def reachability(problem: str, cells: int) -> Timed:
     grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(box, (cells, cells), periodic_dims=(0, 1))
     values, equation = data(grid.states[..., 0], grid.states[..., 1]), Equation()
     settings = hj.SolverSettings.with_accuracy("very_high")
-    seconds, answer = best_of(lambda: np.asarray(hj.step(settings, equation, grid, 0.0, values, duration, progress_bar=False)))
+    seconds, answer = best_of(
+        lambda: np.asarray(hj.step(settings, equation, grid, 0.0, values, duration, progress_bar=False))
+    )
     return seconds, answer.T
 
 

@@ -10,7 +10,7 @@ use crate::{Field, Figure, Flux, Mesh, Result, Series};
 
 pub(super) fn adhesion() -> Result<Figure> {
     let potential = Field::random([0.0..TAU, 0.0..TAU], 6, 7)?;
-    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &potential)?, potential.mesh(200)?);
+    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &potential)?, potential.mesh(180)?);
     let panel = |(index, time): (usize, f64)| {
         let solution = problem.solve(time, &mesh)?;
         let plot =
@@ -23,7 +23,7 @@ pub(super) fn adhesion() -> Result<Figure> {
 pub(super) fn front() -> Result<Figure> {
     let seeds = "min(min(sqrt((x+1)^2+(y+0.6)^2)-0.5,sqrt((x-1.1)^2+(y+0.7)^2)-0.2),sqrt(x^2+(y-1.1)^2)-0.35)";
     let data = Field::formula(seeds, [-3.0..3.0, -3.0..3.0])?;
-    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::eikonal(1.0), &data)?, data.mesh(120)?);
+    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::eikonal(1.0), &data)?, data.mesh(90)?);
     let mut fronts =
         axes("x", "y").x_range(-3.0..3.0).y_range(-3.0..3.0).equal_axes().title(lettered(0, "The front w = 0"));
     let solutions =

@@ -110,7 +110,7 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
     if let Some((route, sign, note)) = exact {
         let goal = Goal { route, time, sign, spread, has_seam: seam != [false; 2] };
         let outcome = if time == 0.0 {
-            Some(sheets::at_start(problem, near, mesh)?)
+            Some(super::start::at_start(problem, near, mesh)?)
         } else if seam[usize::from(sign < 0.0)] || near.is_rough {
             // Such a seam sends out a fan. The other kind loses everywhere.
             None

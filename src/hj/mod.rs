@@ -18,7 +18,9 @@ mod reach;
 mod scheme;
 mod sheets;
 mod solution;
+mod start;
 mod survey;
+mod weno;
 
 use crate::error::require;
 use crate::paper::Rays;

@@ -6,13 +6,15 @@ use super::Mesh;
 use crate::numeric::bounds;
 
 type Point = (f64, f64);
+/// A cell, with 0 or 1 for its link along that axis, or 2 for the middle of its square.
+type Node = (usize, usize);
 
 /// Joins the places where a curve crosses the links between centres into strokes, with a NaN between them.
 /// `crossing` is given a cell and an axis, and tells the share of the way to the next cell.
 fn traced(mesh: &Mesh, meets: bool, crossing: impl Fn(usize, usize) -> Option<f64>) -> Vec<Point> {
     let (columns, rows) = (mesh.0[0].cells(), mesh.0[1].cells());
-    // A node is a link or the middle of a square. It has a place and its neighbours.
-    let mut nodes: BTreeMap<(usize, usize), (Point, Vec<(usize, usize)>)> = BTreeMap::new();
+    // Each node has a place and its neighbours.
+    let mut nodes: BTreeMap<Node, (Point, Vec<Node>)> = BTreeMap::new();
     for cell in (0..columns * (rows - 1)).filter(|cell| cell % columns + 1 < columns) {
         let place = |(cell, axis): (usize, usize)| {
             let along = |k: usize, index: usize, share: f64| {
@@ -26,7 +28,7 @@ fn traced(mesh: &Mesh, meets: bool, crossing: impl Fn(usize, usize) -> Option<f6
         let count = found.len() as f64;
         let middle =
             ((cell, 2), found.iter().fold((0.0, 0.0), |sum, (_, at)| (sum.0 + at.0 / count, sum.1 + at.1 / count)));
-        let mut join = |a: ((usize, usize), Point), b: ((usize, usize), Point)| {
+        let mut join = |a: (Node, Point), b: (Node, Point)| {
             [(a, b), (b, a)]
                 .into_iter()
                 .for_each(|(from, to)| nodes.entry(from.0).or_insert((from.1, Vec::new())).1.push(to.0));

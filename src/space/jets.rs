@@ -64,8 +64,10 @@ impl<const D: usize> Jets<D> {
         for (chunk, jets) in jets.chunks_mut(LANES).enumerate() {
             for lane in 0..jets.len() {
                 let (point, rounding) = input(chunk * LANES + lane);
-                (0..D).for_each(|axis| columns[axis][lane] = point[axis]);
-                columns[D][lane] = rounding;
+                columns
+                    .iter_mut()
+                    .zip(point.into_iter().chain([rounding]))
+                    .for_each(|(column, value)| column[lane] = value);
             }
             program.run(
                 &columns.each_ref().map(|column| &column[..jets.len()]),

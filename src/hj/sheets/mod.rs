@@ -5,6 +5,7 @@
 //! it brings. Newton's method then finishes every one that might win. Neither `H` nor the data is ever Legendre transformed,
 //! so degenerate and anisotropic ones need no special care.
 
+mod attempts;
 mod cell;
 mod newton;
 mod tile;
@@ -15,17 +16,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::solution::Outcome;
 use super::survey::Survey;
 use super::{HamiltonJacobi, Route};
+use crate::Field;
 use crate::numeric::{EPSILON, magnitude};
-use crate::space::{Bounds, Jets, Multi, cells_to_see, hull, lattice, ravel, sizes, unravel};
-use crate::{Error, Field, Mesh, Result};
+use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
+pub(super) use attempts::solve;
 use cell::Block;
 use tile::{Best, Tile};
-
-/// How many ever finer cuts are tried.
-const ATTEMPTS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
@@ -190,124 +188,4 @@ impl<const D: usize> Sheets<D> {
     fn at(&self, point: [f64; D]) -> Best<D> {
         Tile { first: point, step: [1.0; D], counts: [1; D] }.solve(self, &mut Default::default())[0]
     }
-}
-
-/// The solution, unless some characteristics cannot be followed.
-///
-/// Some of its points are found twice, from other cells and another rounding. What either misses shows as a difference,
-/// and then both are refined.
-pub(super) fn solve<const D: usize>(
-    problem: &HamiltonJacobi,
-    survey: &Survey<D>,
-    goal: Goal,
-    mesh: &Mesh,
-) -> Option<Outcome> {
-    let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
-    let (first, step) = (from_fn(|k| mesh.0[k].centre(0)), from_fn(|k| mesh.0[k].width()));
-    let (least, usual, most, mut rounding) = if D == 2 { (64, 128, 1024, 0.04) } else { (24, 48, 96, 0.07) };
-    // Rounding must not hide the shock that a kink has made by now.
-    rounding =
-        (0.5 * goal.time * magnitude(survey.fastest()) / magnitude(sizes(&survey.region))).clamp(0.002, rounding);
-    let mut along = (counts.iter().max()? / 4)
-        .clamp(least, usual)
-        .max((cells_to_see(&survey.features, &survey.region) as usize).min(most / 2));
-    let mut sheets = Sheets::new(problem, survey, goal, along, rounding);
-    while sheets.coarseness() > 0.2 && 2 * along <= most {
-        along *= 2;
-        sheets = Sheets::new(problem, survey, goal, along, rounding);
-    }
-    // Kinks are where characteristics go missing, so with them most points are checked.
-    let checked = [[24, 8], [256, 40]][usize::from(sheets.system.rounding > 0.0)][D - 2];
-    let strides = counts.map(|count| count.div_ceil(checked));
-    let few: [usize; D] = from_fn(|k| counts[k].div_ceil(strides[k]));
-    let check = Sheets::new(problem, survey, goal, 5 * along / 8, 1.7 * rounding).on_lattice(
-        first,
-        from_fn(|k| step[k] * strides[k] as f64),
-        few,
-        f64::INFINITY,
-    );
-    let (mut other, mut best) = (check.map(|mut found| found.0.swap_remove(0)), None);
-    let allowed = 1e-4 * goal.spread * mesh.cells() as f64;
-    for attempt in 1..=ATTEMPTS {
-        let found = sheets.on_lattice(first, step, counts, allowed);
-        let (made, has_kinks) = (sheets.system.cells_made.load(Ordering::Relaxed), sheets.system.rounding > 0.0);
-        let is_last = attempt == ATTEMPTS || made > cell::MOST_CELLS / 16 || (2 * along > most && !has_kinks);
-        if let Some((columns, doubt)) = found {
-            let ours: Vec<f64> =
-                lattice(few).map(|index| columns[0][ravel(from_fn(|k| index[k] * strides[k]), counts)]).collect();
-            let round_off = sheets.round_off(survey, magnitude(ours.iter().copied()));
-            let difference = other.map_or(f64::INFINITY, |other| {
-                ours.iter().zip(other).map(|(a, b)| (a - b).abs()).sum::<f64>() / ours.len() as f64
-            });
-            let error = difference + doubt / mesh.cells() as f64 + round_off;
-            other = Some(ours);
-            // A difference counts against the earlier answer too.
-            best = best.map(|(earlier, columns, sheets): (f64, _, _)| {
-                (earlier.max(difference + 2.0 * round_off), columns, sheets)
-            });
-            if error < best.as_ref().map_or(f64::INFINITY, |best| best.0) {
-                best = Some((error, columns, sheets));
-            }
-            // Two coarse roundings may hide the same weak shock.
-            if error <= 100.0 * round_off && (attempt > 1 || !has_kinks) {
-                break;
-            }
-        }
-        if is_last {
-            break;
-        }
-        (along, rounding) = (if has_kinks { along + 8 } else { 2 * along }, 0.3 * rounding);
-        sheets = Sheets::new(problem, survey, goal, along, rounding);
-    }
-    let (error, columns, sheets) = best?;
-    let probe = Box::new(move |point: &[f64]| match sheets.at(from_fn(|k| point[k])) {
-        best if best.doubt() <= (1e3 * error).max(1e-9 * goal.spread) => {
-            Ok([goal.sign * best.value].into_iter().chain(best.slope).collect())
-        }
-        _ => Err(Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart"))),
-    });
-    let columns = columns.into_iter().map(Arc::new).collect();
-    Some(Outcome {
-        route: goal.route,
-        columns,
-        probe,
-        error: error / goal.spread,
-        spread: goal.spread,
-        notes: Vec::new(),
-    })
-}
-
-/// The data itself, with its slopes.
-pub(super) fn at_start<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>, mesh: &Mesh) -> Result<Outcome> {
-    let (field, jets, nudge) =
-        (problem.data.clone(), survey.data_jets.clone(), sizes(&survey.region).map(|size| 1e-3 * size));
-    let probe = move |point: &[f64]| -> Result<Vec<f64>> {
-        // On a kink that has no slope, one from beside it stands in.
-        let near = |count: f64| {
-            jets.at_points(&[from_fn(|k| field.wrapped(k, point[k] + count * (k + 1) as f64 * nudge[k]))], 0.0)[0].slope
-        };
-        let slope =
-            [0.0, 1e-9, 1.0, -2.0].into_iter().map(near).find(|slope| slope.iter().all(|slope| slope.is_finite()));
-        let value = field.at(point);
-        Ok([value]
-            .into_iter()
-            .chain(slope.filter(|_| value.is_finite()).ok_or_else(|| Field::not_finite(point))?)
-            .collect())
-    };
-    let (centres, mut columns) =
-        (from_fn::<_, D, _>(|axis| mesh.centres(axis)), vec![Vec::with_capacity(mesh.cells()); D + 1]);
-    for cell in 0..mesh.cells() {
-        columns
-            .iter_mut()
-            .zip(probe(&centres.each_ref().map(|column| column[cell]))?)
-            .for_each(|(column, value)| column.push(value));
-    }
-    Ok(Outcome {
-        route: Route::Characteristics,
-        columns: columns.into_iter().map(Arc::new).collect(),
-        probe: Box::new(probe),
-        error: EPSILON,
-        spread: survey.spread(),
-        notes: Vec::new(),
-    })
 }
