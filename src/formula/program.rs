@@ -136,34 +136,43 @@ impl Program {
 
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn run_in_lanes(program: &Program, variables: &[&[f64]], outputs: &mut [&mut [f64]], registers: &mut [Lanes]) {
-    let (count, rest) = (outputs[0].len(), outputs[0].len() % LANES);
-    // With a length that is known to the compiler, the loops over the lanes unroll.
-    for start in (0..count - rest).step_by(LANES) {
-        run_once(program, variables, outputs, registers, start, LANES);
-    }
-    if rest > 0 {
-        run_once(program, variables, outputs, registers, count - rest, rest);
+    // With a width that is known to the compiler, the loops over the lanes unroll.
+    for start in (0..outputs[0].len()).step_by(LANES) {
+        match outputs[0].len() - start {
+            1 => run_once::<1>(program, variables, outputs, registers, start),
+            2..=4 => run_once::<4>(program, variables, outputs, registers, start),
+            _ => run_once::<LANES>(program, variables, outputs, registers, start),
+        }
     }
 }
 
 #[inline(always)]
-fn run_once(
+fn run_once<const WIDTH: usize>(
     program: &Program,
     variables: &[&[f64]],
     outputs: &mut [&mut [f64]],
     registers: &mut [Lanes],
     start: usize,
-    len: usize,
 ) {
+    let len = WIDTH.min(outputs[0].len() - start);
     for (id, &node) in program.nodes.iter().enumerate() {
         let (earlier, rest) = registers.split_at_mut(id);
         match node {
-            Node::Variable(index) => rest[0][..len].copy_from_slice(&variables[index][start..start + len]),
-            _ => apply(node, earlier, &mut rest[0][..len]),
+            Node::Variable(index) if len == WIDTH => {
+                rest[0][..WIDTH].copy_from_slice(&variables[index][start..start + WIDTH])
+            }
+            Node::Variable(index) => {
+                (0..WIDTH).for_each(|lane| rest[0][lane] = variables[index][start + lane.min(len - 1)])
+            }
+            _ => apply(node, earlier, &mut rest[0][..WIDTH]),
         }
     }
     for (output, &id) in outputs.iter_mut().zip(&program.outputs) {
-        output[start..start + len].copy_from_slice(&registers[id][..len]);
+        if len == WIDTH {
+            output[start..start + WIDTH].copy_from_slice(&registers[id][..WIDTH]);
+        } else {
+            output[start..].copy_from_slice(&registers[id][..len]);
+        }
     }
 }
 

@@ -75,14 +75,17 @@ impl Mesh {
 
     /// Bilinear interpolation of values at the centres of a mesh with two axes. It is constant beyond the outer ones.
     pub(crate) fn interpolate(&self, values: &[f64], point: [f64; 2], periodic: bool) -> f64 {
-        let [(columns, across), (rows, up)] = [0, 1].map(|axis| {
+        let along = |axis: usize| {
             let (place, count) = (self.0[axis].cells_before(point[axis]) - 0.5, self.0[axis].cells());
             let place = if periodic { place.rem_euclid(count as f64) } else { place.clamp(0.0, (count - 1) as f64) };
             let before = (place as usize).min(count - 1);
-            ([before, if before + 1 < count { before + 1 } else { 0 }], place - before as f64)
-        });
-        let mix = |[a, b]: [f64; 2], share: f64| if share == 0.0 { a } else { a + share * (b - a) };
-        mix(rows.map(|row| mix(columns.map(|column| values[row * self.0[0].cells() + column]), across)), up)
+            (before, if before + 1 < count { before + 1 } else { 0 }, place - before as f64)
+        };
+        let ((left, right, across), (below, above, up)) = (along(0), along(1));
+        let mix = |a: f64, b: f64, share: f64| if share == 0.0 { a } else { a + share * (b - a) };
+        let on_row =
+            |row: usize| mix(values[row * self.0[0].cells() + left], values[row * self.0[0].cells() + right], across);
+        mix(on_row(below), on_row(above), up)
     }
 
     /// One coordinate of the middle of every cell. It is empty for an axis that the mesh does not have.
