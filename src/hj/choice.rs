@@ -125,7 +125,7 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
             None if near.is_rough => {
                 notes.push(format!("{route} would apply, but a closure has a kink: write it as a formula"))
             }
-            None if problem.data.periodic => {
+            None if problem.data.periodic || sheets::has_kinks(problem, near) => {
                 notes.push(format!("{route} would apply, but its characteristics could not be told apart"))
             }
             None => notes.push(format!(

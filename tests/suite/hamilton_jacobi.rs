@@ -96,6 +96,14 @@ fn kinks_of_the_hamiltonian_and_the_data_send_out_their_fans() {
 }
 
 #[test]
+fn fronts_cross_flat_tails() {
+    let wells = solve("eikonal", &square("-exp(-12*((x-1)^2+y^2))-exp(-20*((x+1.5)^2+(y-1.5)^2))"), 0.8, 30).unwrap();
+    // The wells are so far apart that each acts alone.
+    let depth = |steepness: f64, distance: f64| (-steepness * shrunk(distance, 0.8).powi(2)).exp();
+    assert_everywhere(&wells, |x, y| -depth(12.0, (x - 1.0).hypot(y)).max(depth(20.0, (x + 1.5).hypot(y - 1.5))), 1e-8);
+}
+
+#[test]
 fn a_narrow_well_is_not_missed() {
     let data = Field::formula("-exp(-400*((x-0.3)^2+y^2))", [-100.0..100.0, -100.0..100.0]).unwrap();
     let solution = equation("quadratic", &data).solve(1.0, &Mesh::new([-2.0..2.0, -2.0..2.0], 8).unwrap()).unwrap();

@@ -116,7 +116,9 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
             }),
         );
         let reach: [f64; D] = from_fn(|k| (bounds.1[k] - image[k]).max(image[k] - bounds.0[k]));
-        let is_linear = curl < 0.25 && magnitude(slope_off) <= 0.3 * magnitude(spread) + 1e-6 * system.scales[1];
+        let is_linear = curl < 0.25
+            && magnitude(slope_off)
+                <= 0.3 * magnitude(spread) + if system.is_scout { 1e-13 } else { 1e-6 } * system.scales[1];
         let to_slope = product(&bend, &to_foot);
         let hides = |feature: &Bounds<D>| {
             let (home, size) = (system.wrapped(foot), sizes(feature));

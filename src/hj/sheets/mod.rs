@@ -49,6 +49,8 @@ struct System<const D: usize> {
     /// How much kinks are rounded in the cells, and the most by which a rounding of one changes a value.
     rounding: f64,
     shift_per_rounding: f64,
+    /// Whether it has kinks that are not rounded, and so only suggests characteristics.
+    is_scout: bool,
     /// The speed of the mean slope of periodic data.
     drift: [f64; D],
     /// Narrow bumps of the data, and the range of all speeds.
@@ -60,6 +62,8 @@ struct System<const D: usize> {
 struct Sheets<const D: usize> {
     system: System<D>,
     blocks: Vec<Block<D>>,
+    /// The same without rounding, away from the kinks. Rounding can hide a characteristic, as where the data is nearly flat.
+    scout: Option<Box<Self>>,
 }
 
 /// The slopes that the data takes, with zero if that lies among them: the usual place of a kink.
@@ -117,14 +121,29 @@ impl<const D: usize> Sheets<D> {
             drift,
             features: survey.features.clone(),
             speeds: hull(survey.hamiltonian.iter().map(|jet| jet.slope)),
+            is_scout: false,
             cells_made: AtomicUsize::new(0),
         };
+        let scout = (rounding > 0.0).then(|| System {
+            data: survey.data_jets.clone(),
+            hamiltonian: survey.hamiltonian_jets.clone(),
+            field: system.field.clone(),
+            features: system.features.clone(),
+            rounding: 0.0,
+            is_scout: true,
+            cells_made: AtomicUsize::new(0),
+            ..system
+        });
+        Self { scout: scout.map(|scout| Box::new(Self::cut(scout, along))), ..Self::cut(system, along) }
+    }
+
+    fn cut(system: System<D>, along: usize) -> Self {
         let counts = [along.div_ceil(Block::<D>::SIDE); D];
         let blocks = (0..counts.iter().product())
             .into_par_iter()
             .map(|number| Block::new(&system, unravel(number, counts), counts[0]))
             .collect();
-        Self { system, blocks }
+        Self { system, blocks, scout: None }
     }
 
     /// The share of the cells in which the slope of the data is far from linear.

@@ -109,22 +109,54 @@ impl<const D: usize> Tile<D> {
         for laps in usize::from(system.field.periodic)..=MOST_LAPS {
             let ring = lattice([2 * laps + 1; D])
                 .filter(|place| laps <= 1 || place.iter().any(|&index| index == 0 || index == 2 * laps));
-            let mut visits = Vec::new();
-            for shift in ring.map(|place| from_fn(|k| periods[k] * (home[k] + place[k] as f64 - laps as f64))) {
-                let cells = sheets
-                    .blocks
-                    .iter()
-                    .filter(|block| self.overlaps(&block.bounds, shift))
-                    .flat_map(|block| &block.cells);
-                visits.extend(cells.filter(|cell| self.overlaps(&cell.bounds, shift)).map(|cell| (cell, shift)));
+            let (shifts, mut improved) =
+                (ring.map(|place| from_fn(|k| periods[k] * (home[k] + place[k] as f64 - laps as f64))), false);
+            for sheets in sheets.scout.as_deref().into_iter().chain([sheets]) {
+                let mut visits = Vec::new();
+                for shift in shifts.clone() {
+                    let cells = sheets
+                        .blocks
+                        .iter()
+                        .filter(|block| self.overlaps(&block.bounds, shift))
+                        .flat_map(|block| &block.cells);
+                    visits.extend(cells.filter(|cell| self.overlaps(&cell.bounds, shift)).map(|cell| (cell, shift)));
+                }
+                improved |= if sheets.system.is_scout {
+                    self.scout(&sheets.system, visits, scratch)
+                } else {
+                    self.search(&sheets.system, visits, scratch)
+                };
             }
-            let improved = self.search(system, visits, scratch);
             if laps == 0 || (laps > 1 && !improved && scratch.best.iter().all(|best| best.value.is_finite())) {
                 return &scratch.best;
             }
         }
         scratch.best.iter_mut().for_each(|best| best.feared = f64::NEG_INFINITY);
         &scratch.best
+    }
+
+    fn halved<'a>(&self, system: &'a System<D>, visits: &[Visit<'a, D>]) -> Vec<Visit<'a, D>> {
+        let halves = visits.iter().flat_map(|&(cell, shift)| cell.halves(system).iter().map(move |half| (half, shift)));
+        halves.filter(|(half, shift)| self.overlaps(&half.bounds, *shift)).collect()
+    }
+
+    /// Whether a cell that is not linear might bring some point a better value.
+    fn may_win(&self, system: &System<D>, visit: Visit<'_, D>, best: &[Best<D>]) -> bool {
+        let least = visit.0.value - visit.0.slack - system.rounding * system.shift_per_rounding;
+        matches!(visit.0.shape, Shape::Bent)
+            && self
+                .any_within(visit, |point, way| least + system.goal.sign * dot(visit.0.slope, way) < best[point].value)
+    }
+
+    /// Takes what is easily found, and says whether any point got a better value.
+    fn scout<'a>(&self, system: &'a System<D>, mut visits: Vec<Visit<'a, D>>, scratch: &mut Scratch<D>) -> bool {
+        let mut improved = self.take_offers(system, &visits, scratch);
+        for _ in D..5 {
+            visits.retain(|&visit| self.may_win(system, visit, &scratch.best));
+            visits = self.halved(system, &visits);
+            improved |= self.take_offers(system, &visits, scratch);
+        }
+        improved
     }
 
     /// Works through some cells and their halves, and says whether any point got a better value.
@@ -135,14 +167,11 @@ impl<const D: usize> Tile<D> {
             let best = &mut scratch.best;
             let estimate = |cell: &Cell<D>, way: [f64; D]| cell.value + sign * dot(cell.slope, way);
             visits.retain(|&visit| match visit.0.shape {
-                Shape::Bent => self.any_within(visit, |point, way| {
-                    estimate(visit.0, way) - visit.0.slack - margin < best[point].value
-                }),
                 Shape::Broken => self.any_within(visit, |point, _| {
                     best[point].feared = f64::NEG_INFINITY;
                     false
                 }),
-                _ => false,
+                _ => self.may_win(system, visit, best),
             });
             let is_crowded = visits.len() > MOST_BENT;
             if is_crowded {
@@ -172,9 +201,7 @@ impl<const D: usize> Tile<D> {
             if visits.is_empty() {
                 break;
             }
-            let halves =
-                visits.iter().flat_map(|&(cell, shift)| cell.halves(system).iter().map(move |half| (half, shift)));
-            visits = halves.filter(|(half, shift)| self.overlaps(&half.bounds, *shift)).collect();
+            visits = self.halved(system, &visits);
         }
         improved
     }
@@ -235,7 +262,7 @@ impl<const D: usize> Tile<D> {
                     trials.push(Trial::new(
                         plus(cell.image, 1.0, offer.way),
                         guess,
-                        (curl * system.scales[0] / magnitude(cell.half)).max(1.0),
+                        (curl * system.scales[0] / magnitude(cell.half)).max(if system.is_scout { 1e7 } else { 1.0 }),
                     ));
                     chosen.push(index);
                 }
@@ -243,7 +270,9 @@ impl<const D: usize> Tile<D> {
             polish(system, trials, workspace);
             for (trial, offer) in trials.iter().zip(chosen.iter().map(|&index| offers[index])) {
                 let (known, Point { value, slope, rounding, .. }) = (&mut best[offer.point], trial.point);
-                if trial.stage == Stage::Lost {
+                if trial.stage == Stage::Lost && system.is_scout {
+                    continue;
+                } else if trial.stage == Stage::Lost {
                     if rounding < 0.01 * system.rounding {
                         // It was followed so far that it is an answer, with a little doubt.
                         let doubt = 0.1 * rounding * system.shift_per_rounding;
