@@ -10,7 +10,7 @@ use crate::{Field, Figure, Flux, Mesh, Result, Series};
 
 pub(super) fn adhesion() -> Result<Figure> {
     let potential = Field::random([0.0..TAU, 0.0..TAU], 6, 7)?;
-    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &potential)?, potential.mesh(180)?);
+    let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::quadratic(), &potential)?, potential.mesh(160)?);
     let panel = |(index, time): (usize, f64)| {
         let solution = problem.solve(time, &mesh)?;
         let plot =
@@ -21,13 +21,12 @@ pub(super) fn adhesion() -> Result<Figure> {
 }
 
 pub(super) fn front() -> Result<Figure> {
-    let seeds = "min(min(sqrt((x+1)^2+(y+0.6)^2)-0.5,sqrt((x-1.1)^2+(y+0.7)^2)-0.2),sqrt(x^2+(y-1.1)^2)-0.35)";
+    let seeds = "min(min((x+1)^2+(y+0.6)^2-0.25,(x-1.1)^2+(y+0.7)^2-0.04),x^2+(y-1.1)^2-0.12)";
     let data = Field::formula(seeds, [-3.0..3.0, -3.0..3.0])?;
     let (problem, mesh) = (HamiltonJacobi::new(Hamiltonian::eikonal(1.0), &data)?, data.mesh(90)?);
     let mut fronts =
         axes("x", "y").x_range(-3.0..3.0).y_range(-3.0..3.0).equal_axes().title(lettered(0, "The front w = 0"));
-    let solutions =
-        [0.0, 0.4, 0.8, 1.2].into_iter().map(|time| problem.solve(time, &mesh)).collect::<Result<Vec<_>>>()?;
+    let solutions = [0.0, 0.4, 1.0].into_iter().map(|time| problem.solve(time, &mesh)).collect::<Result<Vec<_>>>()?;
     for solution in &solutions {
         fronts = fronts.with(&Series::contours(&mesh, &solution.values(), &[0.0])?.label(time_label(solution.time())));
     }
@@ -41,7 +40,7 @@ fn map_of(problem: &PlaneProblem, time: f64, mesh: &Mesh) -> Result<Figure> {
 
 pub(super) fn quadrants() -> Result<Figure> {
     let data = Field::formula("if(y<0.5,if(x<0.5,0.5,0.8),if(x<0.5,-0.2,-1))", [0.0..1.0, 0.0..1.0])?;
-    map_of(&PlaneProblem::new(Flux::burgers(), Flux::burgers(), &data)?.with_tolerance(2e-3), 0.5, &data.mesh(256)?)
+    map_of(&PlaneProblem::new(Flux::burgers(), Flux::burgers(), &data)?.with_tolerance(3e-3), 0.5, &data.mesh(256)?)
 }
 
 pub(super) fn rotating_wave() -> Result<Figure> {
@@ -54,7 +53,7 @@ pub(super) fn paper_in_plane() -> Result<Figure> {
     let (data, mesh) =
         (Field::formula("exp(-x^2-y^2)", [-3.0..3.0, -3.0..3.0])?, Mesh::new([-2.5..3.0, -2.5..3.0], 128)?);
     let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), data)?.with_tolerance(1e-2);
-    let panels = [problem.paper(900)?.at_time(3.0)?.cloud().plot(), problem.solve_averages(3.0, &mesh)?.plot()];
+    let panels = [problem.paper(625)?.at_time(3.0)?.cloud().plot(), problem.solve_averages(3.0, &mesh)?.plot()];
     let titled = panels.iter().zip(["The paper's cloud", "The entropy solution"]).enumerate();
     Ok(Figure::grid(
         titled.map(|(index, (plot, title))| {

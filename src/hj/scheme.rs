@@ -204,7 +204,7 @@ pub(super) fn solve<const D: usize>(
         preferred: (region == window).then(|| mesh.0[0].cells() as f64),
         first: (cells_to_see(&near.features, &region) / 8.0).ceil().max(if D == 2 { 5.0 } else { 2.0 }) * 8.0,
         tolerance: problem.tolerance(),
-        orders: (0.7, 1.6),
+        orders: (0.5, 1.6),
         is_patient: problem.tolerance.is_some(),
     };
     let (spline, error) = refinement.solve(

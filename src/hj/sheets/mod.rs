@@ -21,6 +21,7 @@ use super::{HamiltonJacobi, Route};
 use crate::Field;
 use crate::numeric::{EPSILON, magnitude};
 use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
+use attempts::Known;
 pub(super) use attempts::solve;
 use cell::Block;
 use tile::{Best, Tile};
@@ -152,27 +153,21 @@ impl<const D: usize> Sheets<D> {
         cells().filter(|cell| cell.is_coarse).count() as f64 / cells().count() as f64
     }
 
-    /// `w` and its slopes on a lattice of points, with the sum of their doubts. It gives up once that is above `allowed`.
-    fn on_lattice(
-        &self,
-        first: [f64; D],
-        step: [f64; D],
-        counts: [usize; D],
-        allowed: f64,
-    ) -> Option<(Vec<Vec<f64>>, f64)> {
+    /// What this cut finds on a lattice of points, unless it needs too many cells.
+    fn on_lattice(&self, first: [f64; D], step: [f64; D], counts: [usize; D]) -> Option<Known> {
         let widths = sizes(&self.system.region);
         let side: [usize; D] =
             from_fn(|k| ((0.25 * widths[k] / step[k]) as usize).clamp(1, if D == 2 { 24 } else { 12 }));
         let tiles: [usize; D] = from_fn(|k| counts[k].div_ceil(side[k]));
         let layer: usize = counts[..D - 1].iter().product();
-        let mut columns: Vec<Vec<f64>> = (0..=D).map(|_| vec![0.0; layer * counts[D - 1]]).collect();
+        let mut columns: Vec<Vec<f64>> = (0..D + 2).map(|_| vec![0.0; layer * counts[D - 1]]).collect();
         // A slab is the tiles that share their place along the last axis, which fill one stretch of each column.
         let mut slabs: Vec<Vec<&mut [f64]>> = (0..tiles[D - 1]).map(|_| Vec::new()).collect();
         for column in &mut columns {
             column.chunks_mut(layer * side[D - 1]).zip(&mut slabs).for_each(|(stretch, slab)| slab.push(stretch));
         }
         let fill = |(level, mut slab): (usize, Vec<&mut [f64]>)| {
-            let (mut doubt, mut scratch) = (0.0, Default::default());
+            let mut scratch = Default::default();
             for place in lattice::<D>(from_fn(|k| if k == D - 1 { 1 } else { tiles[k] })) {
                 let start: [usize; D] = from_fn(|k| side[k] * if k == D - 1 { level } else { place[k] });
                 let tile = Tile {
@@ -184,16 +179,16 @@ impl<const D: usize> Sheets<D> {
                     let cell = ravel(from_fn(|k| index[k] + side[k] * place[k]), counts);
                     slab[0][cell] = self.system.goal.sign * best.value;
                     (0..D).for_each(|k| slab[k + 1][cell] = best.slope[k]);
-                    doubt += best.doubt();
+                    slab[D + 1][cell] = best.doubt();
                 }
-                if doubt > allowed || self.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS {
+                if self.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS {
                     return None;
                 }
             }
-            Some(doubt)
+            Some(())
         };
-        let doubts: Vec<f64> = slabs.into_par_iter().enumerate().with_max_len(1).map(fill).collect::<Option<_>>()?;
-        Some((columns, doubts.iter().sum()))
+        slabs.into_par_iter().enumerate().with_max_len(1).try_for_each(fill)?;
+        Some(Known { doubts: columns.pop()?, columns })
     }
 
     /// The error that rounding leaves in values of some size.

@@ -144,7 +144,7 @@ impl<const D: usize> Trial<D> {
             Stage::Seeding if !converged => (self.stage, self.point) = (Stage::Lost, guess),
             Stage::Seeding if rounding == 0.0 => (self.stage, self.seed) = (Stage::Found, self.point.foot),
             Stage::Leaping if converged => self.stage = Stage::Found,
-            _ => self.follow(converged && !self.has_strayed(system)),
+            _ => self.follow(converged && !self.has_strayed(system), system.shift_per_rounding),
         }
     }
 
@@ -159,7 +159,7 @@ impl<const D: usize> Trial<D> {
     }
 
     /// Takes the next step along the path, or a shorter one after a failure.
-    fn follow(&mut self, converged: bool) {
+    fn follow(&mut self, converged: bool, shift_per_rounding: f64) {
         let path = self
             .path
             .get_or_insert_with(|| Box::new(Path { last: self.point, earlier: self.point, shrink: 0.6, steps: 0 }));
@@ -183,14 +183,17 @@ impl<const D: usize> Trial<D> {
         }
         (self.iterations, self.last_step, path.steps) = (0, f64::INFINITY, path.steps + 1);
         let stalled = path.shrink > 0.97 || path.steps > 80;
+        // Beside a fold the last steps are tiny, and a line through them could lead anywhere.
+        let sharp = || {
+            let (end, most) = (path.last.extended(&path.earlier, 0.0), 0.5 * path.last.rounding * shift_per_rounding);
+            if (end.value - path.last.value).abs() <= most { end } else { Point { rounding: 0.0, ..path.last } }
+        };
         (self.stage, self.point) = match self.stage {
             Stage::Seeding => (Stage::Leaping, Point { rounding: 0.0, ..path.last }),
             _ if path.last.rounding <= LEAST_ROUNDING || (stalled && path.last.rounding < 1e-6) => {
-                (Stage::Found, path.last.extended(&path.earlier, 0.0))
+                (Stage::Found, sharp())
             }
-            _ if stalled => {
-                (Stage::Lost, Point { rounding: path.last.rounding, ..path.last.extended(&path.earlier, 0.0) })
-            }
+            _ if stalled => (Stage::Lost, Point { rounding: path.last.rounding, ..sharp() }),
             _ => (
                 Stage::Following,
                 path.last.extended(&path.earlier, (path.shrink * path.last.rounding).max(0.5 * LEAST_ROUNDING)),

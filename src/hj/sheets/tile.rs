@@ -275,7 +275,7 @@ impl<const D: usize> Tile<D> {
                 } else if trial.stage == Stage::Lost {
                     if rounding < 0.01 * system.rounding {
                         // It was followed so far that it is an answer, with a little doubt.
-                        let doubt = 0.1 * rounding * system.shift_per_rounding;
+                        let doubt = 0.5 * rounding * system.shift_per_rounding;
                         known.feared = known.feared.min(value - doubt);
                         if value + doubt < known.value {
                             (known.value, known.slope) = (value + doubt, slope);
