@@ -191,7 +191,7 @@ impl<const D: usize> Trial<D> {
         (self.stage, self.point) = match self.stage {
             Stage::Seeding => (Stage::Leaping, Point { rounding: 0.0, ..path.last }),
             _ if path.last.rounding <= LEAST_ROUNDING || (stalled && path.last.rounding < 1e-6) => {
-                (Stage::Found, sharp())
+                (Stage::Found, path.last.extended(&path.earlier, 0.0))
             }
             _ if stalled => (Stage::Lost, Point { rounding: path.last.rounding, ..sharp() }),
             _ => (
