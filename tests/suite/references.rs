@@ -72,7 +72,8 @@ impl<F: Fn(f64) -> f64> Godunov<F> {
     pub fn new(flux: F, low: f64, high: f64) -> Self {
         let states = (0..=2000).map(|k| low + (high - low) * f64::from(k) / 2000.0);
         let samples: Vec<_> = states.map(|u| (u, flux(u))).collect();
-        let turns = samples.windows(3).filter(|near| (near[1].1 - near[0].1) * (near[2].1 - near[1].1) < 0.0);
+        let turns =
+            samples.windows(3).filter(|near| near[1].1.total_cmp(&near[0].1) != near[2].1.total_cmp(&near[1].1));
         let speeds = samples.windows(2).map(|pair| ((pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).abs());
         Self { extrema: turns.map(|near| near[1]).collect(), fastest: speeds.fold(1e-9, f64::max), flux }
     }

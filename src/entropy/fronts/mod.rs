@@ -44,6 +44,8 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64, longest: f64) -> R
     let finer = |from: &Round, factor: usize| round(parts, levels::refined(&from.levels, &from.lengths, factor), time);
     let mut coarse = round(parts, levels::first(parts)?, time)?;
     let (mut factor, mut fine) = (4, finer(&coarse, 4)?);
+    // The first levels are too few for any order to have set in.
+    let mut caution = 3.0;
     loop {
         let (ours, theirs) = (&fine.outcome.profile, &coarse.outcome.profile);
         let interval = match ours.period() {
@@ -58,7 +60,7 @@ pub(super) fn solve(parts: &Parts, time: f64, tolerance: f64, longest: f64) -> R
         );
         let change = halves.0 + halves.1;
         // This bounds the error if the order is at least one. It is usually 1.5 to 2.
-        let estimate = change / (factor - 1) as f64 + fine.hidden;
+        let estimate = std::mem::replace(&mut caution, 1.0) * (change / (factor - 1) as f64 + fine.hidden);
         // The margin is for the extent, which the staircase only gives roughly.
         let allowed = (0.8 * tolerance * (high - low) * error_extent(data, fine.waves).min(longest))
             .max(fine.outcome.error + data.error());

@@ -298,7 +298,7 @@ fn problems_that_once_failed_have_every_property() {
     let mut failures = Vec::new();
     for seed in [
         855, 1578, 2277, 2422, 2442, 3911, 4325, 4391, 8716, 9146, 9789, 12746, 12752, 15236, 15552, 16674, 18590,
-        40421, 42153, 43435,
+        40421, 42153, 43435, 2063, 73660, 79137,
     ] {
         failures
             .extend(has_every_property(&mut Rng::with_seed(seed)).err().map(|fault| format!("seed {seed}: {fault}")));
