@@ -71,7 +71,7 @@ impl Flow {
 
     /// The density at `x`, without the point masses.
     pub fn density(&self, x: f64) -> f64 {
-        let compression = 1.0 - self.time() * self.velocity.profile().slope_at(x);
+        let compression = 1.0 - self.time() * self.velocity.profile().steady_slope_at(x);
         // In the vacuum that a fan opens, this is a difference of equal numbers.
         if compression < 1e-13 { 0.0 } else { (self.gas.density.function.at(self.foot(x)) * compression).abs() }
     }

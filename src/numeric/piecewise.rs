@@ -207,6 +207,18 @@ impl Piecewise {
         self.covering(x).map_or(0.0, slope)
     }
 
+    /// The slope, except that a sliver left by rounding has none of its own, and takes that of the panel it continues.
+    pub fn steady_slope_at(&self, x: f64) -> f64 {
+        let Ok((panel, _)) = self.covering(x) else { return 0.0 };
+        let reach = 4.0 * (panel.width() + f64::EPSILON * x.abs().max(panel.end.abs()));
+        let continues = |&beside: &f64| {
+            self.covering(beside).is_ok_and(|(other, _)| {
+                other.width() > 1e7 * panel.width() && (self.at(beside) - self.at(x)).abs() <= 1e-6 * other.poly.size()
+            })
+        };
+        self.slope_at([x + reach, x - reach].into_iter().find(continues).unwrap_or(x))
+    }
+
     /// Replaces each `x` by the value there: the same bits as [`Self::at`], faster for points in order.
     pub fn evaluate(&self, points: &mut [f64]) {
         let (chunks, rest) = points.as_chunks_mut::<LANES>();

@@ -30,6 +30,39 @@ fn a_uniform_contraction_and_a_vacuum() {
     assert!(parting.point_masses().is_empty());
 }
 
+#[test]
+fn the_density_has_no_spike_where_a_period_is_cut() {
+    for (mean, phase) in (0..40).map(|k| (0.3 * f64::from(k % 4), 0.15 * f64::from(k))) {
+        let velocity = Initial::function(0.0..std::f64::consts::TAU, move |x| mean + (x - phase).sin()).periodic();
+        let density = Initial::constant(1.0).on(velocity.domain()).periodic();
+        for gas in [Gas::passive(&density, &velocity), Gas::sticky(&density, &velocity)] {
+            for time in [0.7, 3.0] {
+                let flow = gas.as_ref().unwrap().solve(time).unwrap();
+                for (lap, step) in [0.0, 1.0].into_iter().flat_map(|lap| (-200..200).map(move |step| (lap, step))) {
+                    let x = phase + mean * time + lap * std::f64::consts::TAU + f64::from(step) * 2e-16;
+                    assert_close(flow.density(x), 1.0 / (1.0 + time), 1e-9);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_density_is_right_on_the_characteristics_of_extrema_and_panel_edges() {
+    let (velocity, slope) = (|z: f64| 1.0 + (3.0 * z).sin(), |z: f64| 3.0 * (3.0 * z).cos());
+    let domain = 0.0..std::f64::consts::TAU;
+    let gas = Gas::passive(Initial::constant(1.0).on(domain.clone()), Initial::function(domain, velocity)).unwrap();
+    for time in [1e-9, 0.1, 0.3] {
+        let flow = gas.solve(time).unwrap();
+        for foot in (1..96).map(|k| f64::from(k) * std::f64::consts::PI / 48.0) {
+            for step in -100..100 {
+                let x = foot + time * velocity(foot) + f64::from(step) * 2e-16;
+                assert_close(flow.density(x) * (1.0 + time * slope(foot)), 1.0, 1e-9);
+            }
+        }
+    }
+}
+
 /// Sticky particles of finite size: each is merged with those before it that it has passed.
 fn stick(particles: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
     let mut lumps: Vec<(f64, f64)> = Vec::new();
