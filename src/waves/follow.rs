@@ -142,11 +142,8 @@ fn lives(problem: &Problem, linker: &Linker<'_>, moments: &[Moment]) -> (Vec<Sam
                 miss <= reach + 1e-4 * linker.width * f64::from(before.shocks.len() == after.shocks.len())
             }) else {
                 let at_wall = problem.check_between_walls(old.position() - reach..old.position() + reach).is_err();
-                events.push(event(
-                    if at_wall { Change::Exit } else { Change::Death },
-                    (before.survey.time, *old),
-                    path,
-                ));
+                let last = on_wall(problem, (before.survey.time, *old), time);
+                events.push(event(if at_wall { Change::Exit } else { Change::Death }, last, path));
                 continue;
             };
             let new = after.shocks[index];
@@ -160,7 +157,7 @@ fn lives(problem: &Problem, linker: &Linker<'_>, moments: &[Moment]) -> (Vec<Sam
         }
         let continued = |(path, &new): (Option<usize>, &Shock)| {
             path.unwrap_or_else(|| {
-                events.push(event(Change::Birth, (time, new), paths.len()));
+                events.push(event(Change::Birth, on_wall(problem, (time, new), before.survey.time), paths.len()));
                 paths.push(vec![(time, new)]);
                 paths.len() - 1
             })
@@ -168,6 +165,17 @@ fn lives(problem: &Problem, linker: &Linker<'_>, moments: &[Moment]) -> (Vec<Sam
         alive = next.into_iter().zip(&after.shocks).map(continued).collect();
     }
     without_flicker(paths, events, moments.iter().map(|moment| moment.weakest).fold(0.0, f64::max))
+}
+
+/// Carries a shock forwards or backwards to the boundary that it meets by the time `limit`, if there is one.
+fn on_wall(problem: &Problem, (time, shock): (f64, Shock), limit: f64) -> (f64, Shock) {
+    let (start, end) = problem.parts.data.domain();
+    let walls = [start, end].into_iter().zip(&problem.boundaries).filter(|(_, boundary)| boundary.is_some());
+    walls
+        .map(|(wall, _)| (time + (wall - shock.position()) / shock.speed(), shock.moved_to(wall)))
+        // The slack is for a signal that switches at `limit` itself.
+        .find(|&(arrival, _)| (0.0..=1.01).contains(&((arrival - time) / (limit - time))))
+        .unwrap_or((time, shock))
 }
 
 /// Drops the paths that never rise well above the weakest jump that front tracking shows.

@@ -139,16 +139,37 @@ impl Diagram {
         let mut first = wall.map_or(self.until, |(_, x, _)| self.until.min(line.start + (x - line.x) / line.speed));
         let nearby = data.function.period().map_or(f64::INFINITY, |period| 0.5 * period);
         for path in self.paths.iter() {
-            let later =
-                &path.samples[path.samples.partition_point(|sample| sample.0 < line.start + 1e-3 * self.until)..];
             let gap = |&(time, shock): &(f64, crate::Shock)| data.separation(line.at(time), shock.position());
             let crossing = |pair: &[(f64, crate::Shock)]| {
                 let (a, b) = (gap(&pair[0]), gap(&pair[1]));
                 ((a < 0.0) != (b < 0.0) && (a - b).abs() < nearby)
                     .then(|| pair[0].0 + (pair[1].0 - pair[0].0) * a / (a - b))
             };
-            first = later.windows(2).find_map(crossing).map_or(first, |time| first.min(time));
+            let mut from = path.samples.partition_point(|sample| sample.0 <= line.start).saturating_sub(1);
+            // A line that starts on a shock needs a moment to get clear of it.
+            if path.samples[from].0 == line.start && gap(&path.samples[from]).abs() <= 1e-6 * (end - start) {
+                from = path.samples.partition_point(|sample| sample.0 < line.start + 1e-3 * self.until);
+            }
+            let met = path.samples[from..].windows(2).filter_map(crossing).find(|&time| time > line.start);
+            first = met.map_or(first, |time| first.min(time));
         }
         first
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::prelude::*;
+
+    #[test]
+    fn a_characteristic_that_starts_just_behind_a_shock_ends_on_it() {
+        for switch in (0..12).map(|k| 1.0 + 0.013 * f64::from(k)) {
+            let inlet = Boundary::function(move |t| if t < switch { 0.0 } else { 2.0 });
+            let problem = Problem::new(Flux::burgers(), Initial::constant(0.0)).unwrap().with_left(inlet).unwrap();
+            let diagram = problem.waves(4.0).unwrap();
+            let line = super::Line { x: 0.0, start: switch + 1e-3, speed: 2.0, end: 4.0, in_fan: false };
+            // The shock is at t − switch.
+            assert!((diagram.absorbed(&line) - (switch + 2e-3)).abs() < 1e-4, "{switch}");
+        }
     }
 }

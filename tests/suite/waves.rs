@@ -71,6 +71,18 @@ fn front_tracking_finds_the_same_events() {
 }
 
 #[test]
+fn a_tracked_shock_enters_and_leaves_on_the_boundary() {
+    let (speed, jam, arriving) = (15.0, 1.0 / 7.0, 0.028);
+    let light = Boundary::formula("if(t - 90*floor(t/90) < 30, 1/7, 0)").unwrap();
+    let road = Problem::new(Flux::greenshields(speed, jam), Initial::constant(arriving).on(-300.0..0.0)).unwrap();
+    let road = road.with_left(arriving).unwrap().with_right(&light).unwrap();
+    // The queue is gone when the flow at capacity since green has caught up with the arrivals.
+    let (capacity, flow) = (speed * jam / 4.0, speed * arriving * (1.0 - arriving / jam));
+    let cleared = 30.0 * capacity / (capacity - flow);
+    assert_events(&road, 100.0, &[(Birth, 0.0, 0.0), (Exit, cleared, 0.0), (Birth, 90.0, 0.0)], 1e-3);
+}
+
+#[test]
 fn a_shock_dies_when_both_its_states_are_used_up() {
     // Both halves of the wave run into x = 0 at unit speed, so its states there are ±sin(πt).
     let diagram = problem("abs(u)", "-sin(pi*x)", -1.0..1.0).waves(1.5).unwrap();
