@@ -75,6 +75,15 @@ impl Poly {
         self.terms().iter().rev().fold((0.0, 0.0), step)
     }
 
+    /// The value by Estrin's scheme, for loops in which each point waits for the one before.
+    #[inline(always)]
+    pub fn at_promptly(&self, s: f64) -> f64 {
+        let (square, fourth) = (s * s, s * s * (s * s));
+        let four =
+            |k: usize| self.terms[k] + s * self.terms[k + 1] + square * (self.terms[k + 2] + s * self.terms[k + 3]);
+        four(0) + fourth * four(4) + fourth * fourth * (four(8) + fourth * four(12))
+    }
+
     #[inline(always)]
     pub fn at_lanes(&self, s: &Lanes) -> Lanes {
         let mut values = [self.terms[self.len - 1]; LANES];

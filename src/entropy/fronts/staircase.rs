@@ -90,16 +90,15 @@ impl Staircase {
 }
 
 /// About where a polynomial takes the next level: no mass depends on it. `pitch` is `ds/du` at the last one.
-fn crossing(poly: &Poly, level: f64, from: (f64, f64), to: (f64, f64), pitch: &mut f64) -> f64 {
+fn crossing((poly, slope): (&Poly, &Poly), level: f64, from: (f64, f64), to: (f64, f64), pitch: &mut f64) -> f64 {
     let guess = from.0 + (level - from.1) * *pitch;
-    let (value, slope) = poly.with_slope_at(guess);
-    *pitch = slope.recip();
-    let correction = (level - value) * *pitch;
+    *pitch = slope.at_promptly(guess).recip();
+    let correction = (level - poly.at_promptly(guess)) * *pitch;
     if correction.abs() < 1e-2 * (guess - from.0) && guess + (guess - from.0) < to.0 {
         return guess + correction;
     }
     let s = poly.crossing(level, from, to);
-    *pitch = poly.with_slope_at(s).1.recip();
+    *pitch = slope.at_promptly(s).recip();
     s
 }
 
@@ -107,6 +106,7 @@ impl Climb<'_> {
     /// Touches each level that the data takes between two neighbouring knots.
     fn follow(&mut self, data: &Data, from: &Knot, to: &Knot, shift: f64) {
         let panel = data.function.panel(to.panel);
+        let slope = panel.poly.derivative();
         let direction = if to.value >= from.value { 1 } else { -1 };
         let sign = f64::from(direction);
         let (mut here, mut pitch) = ((from.s, from.value), f64::NAN);
@@ -117,7 +117,8 @@ impl Climb<'_> {
             let reached = state.copied().filter(|state| sign * (state - to.value) <= self.snap);
             let mut x = to.x;
             if from.x < to.x {
-                let s = reached.map_or(to.s, |state| crossing(&panel.poly, state, here, (to.s, to.value), &mut pitch));
+                let s = reached
+                    .map_or(to.s, |state| crossing((&panel.poly, &slope), state, here, (to.s, to.value), &mut pitch));
                 self.excess +=
                     0.5 * panel.width() * (s - here.0) * (panel.poly.mean(here.0, s) - self.ladder.state(self.level));
                 (here, x) = ((s, reached.unwrap_or(to.value)), panel.place(s));
