@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::error::require;
-use crate::numeric::bounds;
+use crate::numeric::{bounds, sort_by_number};
+use crate::parallel::try_mapped;
 use crate::problem::check_time;
 use crate::{Problem, Result};
 
@@ -57,7 +56,7 @@ impl Problem {
                 .filter(|pair| (pair[1].state - pair[0].state).abs() > 0.02 * (high - low).max(1e-12 * high.abs()));
             let middles: Vec<f64> = steep.map(|pair| pair[0].time.midpoint(pair[1].time)).take(200).collect();
             samples.extend(problem.sample_place(x, &middles)?);
-            samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+            sort_by_number(&mut samples, |sample| sample.time);
         }
         Ok(History { position: x, samples: samples.into() })
     }
@@ -66,12 +65,12 @@ impl Problem {
         require!(x.is_finite(), "the place must be a finite number, not {x}");
         self.check_between_walls(x..x)?;
         let start = self.parts.data.primitive(x);
-        let sample = |&time: &f64| {
+        let sample = |time: f64| {
             let solution = self.solve(time)?;
             let (state, passed) = (solution.at(x), if time == 0.0 { 0.0 } else { start - solution.primitive(x) });
             Ok(Sample { time, state, flux: self.parts.flux.at(state), passed, warning: solution.warning() })
         };
-        times.par_iter().map(sample).collect()
+        try_mapped(times.len(), |k| sample(times[k]))
     }
 
     /// Fails if part of a window lies beyond a wall, where there is no solution.

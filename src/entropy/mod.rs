@@ -9,9 +9,8 @@ mod solution;
 mod trace;
 mod walls;
 
-use rayon::prelude::*;
-
 use crate::error::require;
+use crate::parallel::try_mapped;
 use crate::problem::{Parts, Trend, check_time, check_tolerance};
 use crate::{Problem, Result};
 pub(crate) use curve::{Arc, Curve, Divide};
@@ -90,7 +89,7 @@ impl Problem {
     pub fn solve_many(&self, times: &[f64]) -> Result<Vec<Solution>> {
         match *times {
             [time] => Ok(vec![self.solve(time)?]),
-            _ => times.par_iter().map(|&time| self.solve(time)).collect(),
+            _ => try_mapped(times.len(), |k| self.solve(times[k])),
         }
     }
 

@@ -14,6 +14,7 @@ use super::survey::{Survey, undefined_hamiltonian};
 use super::weno::{Gaps, fill_gaps, limited};
 use super::{HamiltonJacobi, Route};
 use crate::numeric::magnitude;
+use crate::parallel::{gathered, mapped};
 use crate::space::{
     Bounds, Multi, Refinement, Spline, around, cells_to_see, corners, hull, lattice, padded, ravel, scattered, sizes,
     unravel,
@@ -212,13 +213,13 @@ pub(super) fn solve<const D: usize>(
         |along| {
             let mesh = Mesh::new(from_fn::<_, D, _>(|k| region.0[k]..region.1[k]), along as usize)?;
             let spline = scheme(along).run(&problem.data, &mesh, time)?;
-            let values = checks.par_iter().map(|&point| spline.jet(point).value / spread).collect();
+            let values = mapped(checks.len(), |k| spline.jet(checks[k]).value / spread);
             Ok((spline, values))
         },
     )?;
     let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
     let jet = |cell: usize| spline.jet::<D>(from_fn(|k| mesh.0[k].centre(unravel(cell, counts)[k])));
-    let jets: Vec<_> = (0..mesh.cells()).into_par_iter().map(jet).map(|jet| (jet.value, jet.slope)).collect();
+    let jets = gathered(mesh.cells(), &|part| part.map(jet).map(|jet| (jet.value, jet.slope)).collect());
     let column = |column: usize| {
         jets.iter().map(|(value, slope)| if column == 0 { *value } else { slope[column - 1] }).collect()
     };

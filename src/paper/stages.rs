@@ -7,6 +7,7 @@ use super::{Cloud, Paper, Sampling};
 use crate::entropy::Jump;
 use crate::error::require;
 use crate::hull::pool_violators;
+use crate::numeric::{ascending, sort_by_number};
 use crate::problem::check_time;
 use crate::{Result, Shocks};
 
@@ -123,7 +124,7 @@ impl Stages {
         let wrapped = self.flats.last().map_or(0, |flat| flat.end.saturating_sub(count));
         let point = |n: usize| (data.wrapped(self.s_plus[n.min(count - 1)]), self.paper.0.states[n % count]);
         let mut points: Vec<_> = (wrapped..wrapped + count).filter(|n| keep(n % count)).map(point).collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut points, |point| point.0);
         Cloud::new(self.time, points.into_iter())
     }
 
@@ -137,8 +138,7 @@ impl Stages {
     /// This is the inverse of the paper's measure-preserving map `T`.
     pub fn permutation(&self) -> Vec<usize> {
         let data = &self.paper.0.problem.parts.data;
-        let mut order: Vec<usize> = (0..self.s.len()).collect();
-        order.sort_by(|&a, &b| data.wrapped(self.s[a]).total_cmp(&data.wrapped(self.s[b])));
+        let order = ascending(&self.s.iter().map(|&s| data.wrapped(s)).collect::<Vec<_>>());
         order
     }
 

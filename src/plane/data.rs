@@ -2,10 +2,9 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
 use crate::error::require;
 use crate::numeric::{EPSILON, bounds, magnitude};
+use crate::parallel::try_mapped;
 use crate::quantizer::polygon::{Point, gauss_rule};
 use crate::space::{Bounds, Multi, around, cells_to_see, corners, lattice, least, scattered, sizes};
 use crate::{Field, Mesh, Result};
@@ -148,7 +147,7 @@ pub(super) fn cell_means(
     function: impl Fn(&[Point]) -> Result<Vec<f64>> + Sync,
 ) -> Result<Vec<f64>> {
     let (columns, widths) = (mesh.0[0].cells(), [0, 1].map(|k| mesh.0[k].width()));
-    let means = |cells: &[usize]| {
+    let means = |cells: &[usize]| -> Result<Vec<f64>> {
         let corners = cells.iter().map(|cell| [mesh.0[0].edge(cell % columns), mesh.0[1].edge(cell / columns)]);
         let points =
             corners.flat_map(|corner| rule.iter().map(move |(place, _)| from_fn(|k| corner[k] + place[k] * widths[k])));
@@ -157,5 +156,6 @@ pub(super) fn cell_means(
         };
         Ok(function(&points.collect::<Vec<_>>())?.chunks(rule.len()).map(mean).collect())
     };
-    Ok(cells.par_chunks(1024usize.div_ceil(rule.len())).map(means).collect::<Result<Vec<Vec<f64>>>>()?.concat())
+    let batches: Vec<_> = cells.chunks(1024usize.div_ceil(rule.len())).collect();
+    Ok(try_mapped(batches.len(), |k| means(batches[k]))?.concat())
 }

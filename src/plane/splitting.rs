@@ -5,11 +5,10 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
 use super::{Parts, PlaneProblem};
 use crate::entropy::Sweeper;
-use crate::numeric::{bounds, magnitude};
+use crate::numeric::{bounds, magnitude, sort_by_number};
+use crate::parallel::{for_each_chunk, tabulated};
 use crate::problem::Speeds;
 use crate::space::{Refinement, corners, scattered, sizes};
 use crate::{Grid, Mesh, Result};
@@ -36,12 +35,11 @@ impl Cells {
     pub fn averages(&self, mesh: &Mesh) -> Vec<f64> {
         (0..2).fold(self.means.clone(), |means, axis| {
             let (own, other) = (self.mesh.0[axis], mesh.0[axis]);
-            let rows = means.par_chunks(own.cells()).flat_map_iter(|row| {
-                (0..other.cells()).map(move |cell| {
-                    mean_over(row, [cell, cell + 1].map(|k| own.cells_before(other.edge(k))), self.periodic)
-                })
+            let rows = tabulated(means.len() / own.cells() * other.cells(), |index| {
+                let (row, cell) = (&means[index / other.cells() * own.cells()..][..own.cells()], index % other.cells());
+                mean_over(row, [cell, cell + 1].map(|k| own.cells_before(other.edge(k))), self.periodic)
             });
-            transposed(&rows.collect::<Vec<_>>(), other.cells())
+            transposed(&rows, other.cells())
         })
     }
 }
@@ -69,9 +67,9 @@ fn mean_over(row: &[f64], [start, end]: [f64; 2], periodic: bool) -> f64 {
 fn transposed(values: &[f64], columns: usize) -> Vec<f64> {
     const BAND: usize = 16;
     let (rows, mut turned) = (values.len() / columns, vec![0.0; values.len()]);
-    turned.par_chunks_mut(BAND * rows).enumerate().for_each(|(band, turned)| {
+    for_each_chunk(&mut turned, BAND * rows, &|first, turned| {
         for (row, values) in values.chunks(columns).enumerate() {
-            turned.chunks_mut(rows).zip(&values[band * BAND..]).for_each(|(line, &value)| line[row] = value);
+            turned.chunks_mut(rows).zip(&values[first / rows..]).for_each(|(line, &value)| line[row] = value);
         }
     });
     turned
@@ -88,7 +86,7 @@ fn plateaus(means: &[f64]) -> Vec<f64> {
     let mut flat: Vec<f64> = means.chunk_by(|a, b| a == b).filter(|run| run.len() > 2).map(|run| run[0]).collect();
     flat.sort_by(f64::total_cmp);
     let mut runs: Vec<&[f64]> = flat.chunk_by(|a, b| a == b).filter(|runs| runs.len() > 2).collect();
-    runs.sort_by_key(|runs| std::cmp::Reverse(runs.len()));
+    sort_by_number(&mut runs, |runs| -(runs.len() as f64));
     runs.iter().take(32).map(|runs| runs[0]).collect()
 }
 
@@ -114,7 +112,7 @@ fn run(parts: &Parts, mesh: Mesh, time: f64, steps: usize, along: f64) -> Result
         // A slope that is flatter than a band to a cell would turn into terraces.
         let bands = (3.0 * (range.1 - range.0) / typical).max(0.5 * along).min(16.0 * along);
         let sweeper = Sweeper::new(&speeds[sweep % 2], bands as usize, &plateaus);
-        means.par_chunks_mut(32 * grid.cells()).with_max_len(1).for_each(|rows| {
+        for_each_chunk(&mut means, 32 * grid.cells(), &|_, rows| {
             // Beyond the domain, and between waves, one row is often like the last.
             let (mut before, mut after): (Vec<f64>, &[f64]) = (Vec::new(), &[]);
             for row in rows.chunks_mut(grid.cells()) {

@@ -6,6 +6,7 @@ use super::layer::Frame;
 use super::style::{Color, GRAY, Pen};
 use super::text::{self, SMALL};
 use super::ticks::three_digits;
+use crate::numeric::sort_by_number;
 
 const TIP: f64 = 4.0;
 const HEAD_LENGTH: f64 = 9.0;
@@ -53,13 +54,13 @@ struct Note {
 
 impl Annotations {
     pub fn new(mut arrows: Vec<Arrow>, room: f64) -> Annotations {
-        arrows.sort_by(|a, b| b.mass.abs().total_cmp(&a.mass.abs()));
+        sort_by_number(&mut arrows, |arrow| -arrow.mass.abs());
         let mut notes = fitting(&arrows, "mass ", room);
         if notes.len() < arrows.len() {
             // Crowded notes need slack, or they end up far from their arrows.
             notes = fitting(&arrows, "", 0.8 * room);
         }
-        notes.sort_by(|a, b| a.arrow.total_cmp(&b.arrow));
+        sort_by_number(&mut notes, |note| note.arrow);
         spread(&mut notes, room);
         Annotations(notes)
     }

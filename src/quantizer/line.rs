@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Cells;
 use crate::error::require;
-use crate::numeric::{Compensated, Ends, Piecewise, Poly, rising_root};
+use crate::numeric::{Compensated, Ends, Piecewise, Poly, ascending, rising_root};
 use crate::{Error, Result};
 
 pub(crate) struct Line {
@@ -55,8 +55,7 @@ impl Line {
     }
 
     pub(super) fn cells(&self, points: &[f64]) -> Cells {
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        order.sort_by(|&a, &b| points[a].total_cmp(&points[b]));
+        let order = ascending(points);
         let (mut weights, mut gradient) = (vec![0.0; points.len()], vec![0.0; points.len()]);
         let (mut start, mut distortion) = (f64::NEG_INFINITY, Compensated::default());
         for (rank, &index) in order.iter().enumerate() {

@@ -1,11 +1,11 @@
 //! Voronoi cells in a rectangle, with their moments by quadrature.
 
-use rayon::prelude::*;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::Cells;
 use super::polygon::{Point, Rule, clipped, gauss_rule, rectangle};
 use crate::error::require;
+use crate::parallel::gathered;
 use crate::{Error, Result};
 
 type Density = dyn Fn(&[f64], &[f64], &mut [f64]) + Send + Sync;
@@ -134,7 +134,7 @@ impl Plane {
 
     /// The mass of each polygon, and its first and second moments about the matching centre.
     pub fn moments(&self, polygons: &[Vec<Point>], centres: &[Point]) -> Result<Vec<[f64; 4]>> {
-        let moments = |(rule, values): &mut (Rule, Vec<f64>), (polygon, centre): (&Vec<Point>, &Point)| {
+        let moments = |(rule, values): &mut (Rule, Vec<f64>), polygon: &[Point], centre: Point| {
             rule.cover(polygon, self.steps);
             values.resize(rule.x.len(), 0.0);
             self.sample(&rule.x, &rule.y, values)?;
@@ -144,7 +144,11 @@ impl Plane {
                 [sums[0] + mass, sums[1] + mass * dx, sums[2] + mass * dy, sums[3] + mass * (dx * dx + dy * dy)]
             }))
         };
-        polygons.par_iter().zip(centres).map_init(Default::default, moments).collect()
+        let part = |part: std::ops::Range<usize>| {
+            let mut scratch = Default::default();
+            part.map(|k| moments(&mut scratch, &polygons[k], centres[k])).collect()
+        };
+        gathered(polygons.len(), &part).into_iter().collect()
     }
 
     pub(super) fn cells(&self, coordinates: &[f64]) -> Result<Cells> {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{Bounds, Multi, lattice, padded, scattered, sizes};
-use crate::numeric::{EPSILON, Fitter, bounds, turning_points};
+use crate::numeric::{EPSILON, Fitter, bounds, sort_by_number, turning_points};
 use crate::{Error, Field, Result};
 
 const MOST_FEATURES: usize = 256;
@@ -63,7 +63,7 @@ impl Multi {
             }
             suspects = next;
         }
-        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_by_number(&mut found, |feature| -feature.1);
         // The tail of a tall bump may look like a low one.
         let tallest = found.first().map_or(0.0, |feature| feature.1);
         found

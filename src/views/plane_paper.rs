@@ -1,6 +1,7 @@
 //! Tables and plots of the paper's algorithm in the plane.
 
 use super::{axes, table_of, time_label};
+use crate::numeric::ascending;
 use crate::paper::{PlaneCloud, PlanePaper, PlaneStages};
 use crate::{Figure, Plot, Series, Table};
 
@@ -25,8 +26,7 @@ impl PlaneCloud {
     /// The columns `t`, `x`, `y`, and `u` or else `w`, `p` and `q`, with a row for each point in order of `x`.
     pub fn table(&self) -> Table {
         let points = self.points();
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        order.sort_by(|&a, &b| points[a][0].total_cmp(&points[b][0]));
+        let order = ascending(&points.iter().map(|point| point[0]).collect::<Vec<_>>());
         let places =
             [("t", vec![self.time(); points.len()]), ("x", coordinate(&points, 0)), ("y", coordinate(&points, 1))];
         let columns = places.into_iter().chain(self.names().iter().copied().zip(self.states()));

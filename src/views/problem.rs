@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{axes, time_label, whole_outline};
 use crate::error::require;
 use crate::grid::check_count;
-use crate::numeric::place;
+use crate::numeric::{place, sort_by_number};
 use crate::problem::Data;
 use crate::{Animation, Figure, Flux, Initial, Plot, Problem, Result, Series};
 
@@ -37,7 +37,7 @@ impl Flux {
             Vec::from_iter(shocks.iter().flat_map(|shock| [shock.left(), shock.right()]).map(|u| (u, self.at(u))));
         let mut envelope: Vec<_> =
             self.graph(states.clone()).filter(|point| !in_shock(point.0)).chain(corners.clone()).collect();
-        envelope.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut envelope, |point| point.0);
         let name = if left < right { "convex envelope" } else { "concave envelope" };
         Ok(self
             .plot_on(states)

@@ -1,7 +1,7 @@
 //! The table and the pictures of a score.
 
 use super::{axes, time_label};
-use crate::numeric::bounds;
+use crate::numeric::{bounds, sort_by_number};
 use crate::score::line::Profile;
 use crate::score::{Entry, Score, Subject};
 use crate::{Figure, Plot, Series, Solution, Table};
@@ -46,7 +46,7 @@ impl Score {
     /// The errors against the mean cell width on logarithmic axes, with a guide at the order of the finest runs.
     pub fn plot_convergence(&self) -> Plot {
         let mut entries: Vec<&Entry> = self.entries.iter().collect();
-        entries.sort_by(|a, b| a.width.total_cmp(&b.width));
+        sort_by_number(&mut entries, |entry| entry.width);
         let mut plot = axes("cell width", "error").log_x().log_y();
         for (color, label) in ["L¹", "L²", "maximum"].into_iter().enumerate() {
             let points = || entries.iter().map(|entry| (entry.width, [entry.l1, entry.l2, entry.linf][color]));

@@ -1,8 +1,8 @@
 //! Links the shocks of solutions at many times into paths, halving the time step wherever their number changes.
 
-use rayon::prelude::*;
-
 use super::{Change, Diagram, Event, ShockPath};
+use crate::numeric::sort_by_number;
+use crate::parallel::{mapped, try_mapped};
 use crate::problem::Data;
 use crate::{Error, Problem, Result, Route, Shock};
 
@@ -83,15 +83,15 @@ impl Linker<'_> {
 
 pub(super) fn follow(problem: &Problem, until: f64) -> Result<Diagram> {
     let quick = problem.with_tolerance(problem.tolerance.max(1e-6));
-    let moments_at =
-        |times: Vec<f64>| times.into_par_iter().map(|time| moment(&quick, time)).collect::<Result<Vec<_>>>();
+    let moments_at = |times: Vec<f64>| try_mapped(times.len(), |k| moment(&quick, times[k]));
     // The jumps of the data only show which shocks they hold a moment later.
     let mut moments = moments_at((0..=STEPS).map(|step| until * (step as f64 / STEPS as f64).max(1e-9)).collect())?;
     let survey: Vec<Survey> = moments.iter().map(|moment| moment.survey).collect();
     let width = survey.iter().map(|survey| survey.window.1 - survey.window.0).fold(0.0, f64::max);
     let linker = Linker { data: &problem.parts.data, until, width };
     loop {
-        let unsettled = moments.par_windows(2).filter(|pair| !linker.is_settled(&pair[0], &pair[1]));
+        let settled = mapped(moments.len() - 1, |k| linker.is_settled(&moments[k], &moments[k + 1]));
+        let unsettled = moments.windows(2).zip(settled).filter_map(|(pair, settled)| (!settled).then_some(pair));
         let middles: Vec<f64> = unsettled.map(|pair| pair[0].survey.time.midpoint(pair[1].survey.time)).collect();
         if middles.is_empty() {
             break;
@@ -101,7 +101,7 @@ pub(super) fn follow(problem: &Problem, until: f64) -> Result<Diagram> {
             )));
         }
         moments.extend(moments_at(middles)?);
-        moments.sort_by(|a, b| a.survey.time.total_cmp(&b.survey.time));
+        sort_by_number(&mut moments, |moment| moment.survey.time);
     }
     let (paths, events) = lives(problem, &linker, &moments);
     let paths =
@@ -136,7 +136,7 @@ fn lives(problem: &Problem, linker: &Linker<'_>, moments: &[Moment]) -> (Vec<Sam
             2.0 * fastest * (time - before.survey.time) + linker.width * if before.weakest > 0.0 { 1e-4 } else { 1e-9 };
         let mut next: Vec<Option<usize>> = vec![None; after.shocks.len()];
         let mut heirs: Vec<_> = before.shocks.iter().zip(&alive).zip(linker.successors(before, after)).collect();
-        heirs.sort_by(|a, b| strength(b.0.0).total_cmp(&strength(a.0.0)));
+        sort_by_number(&mut heirs, |heir| -strength(heir.0.0));
         for ((old, &path), successor) in heirs {
             let Some((index, _)) = successor.filter(|&(_, miss)| {
                 miss <= reach + 1e-4 * linker.width * f64::from(before.shocks.len() == after.shocks.len())
@@ -190,6 +190,6 @@ fn without_flicker(paths: Vec<Samples>, events: Vec<Event>, weakest: f64) -> (Ve
         Some(Event { shock: numbers[event.shock]?, into: event.into.and_then(|into| numbers[into]), ..event })
     };
     let mut events: Vec<Event> = events.into_iter().filter_map(renumbered).collect();
-    events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    sort_by_number(&mut events, |event| event.time);
     (kept, events)
 }

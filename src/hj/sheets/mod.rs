@@ -20,6 +20,7 @@ use super::survey::Survey;
 use super::{HamiltonJacobi, Route};
 use crate::Field;
 use crate::numeric::{EPSILON, magnitude};
+use crate::parallel::mapped;
 use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
 use attempts::Known;
 pub(super) use attempts::solve;
@@ -140,10 +141,7 @@ impl<const D: usize> Sheets<D> {
 
     fn cut(system: System<D>, along: usize) -> Self {
         let counts = [along.div_ceil(Block::<D>::SIDE); D];
-        let blocks = (0..counts.iter().product())
-            .into_par_iter()
-            .map(|number| Block::new(&system, unravel(number, counts), counts[0]))
-            .collect();
+        let blocks = mapped(counts.iter().product(), |number| Block::new(&system, unravel(number, counts), counts[0]));
         Self { system, blocks, scout: None }
     }
 

@@ -4,7 +4,7 @@ use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use crate::Result;
 use crate::error::require;
-use crate::numeric::solve_laplacian;
+use crate::numeric::{solve_laplacian, sort_by_number};
 use crate::quantizer::polygon::Point;
 
 /// The area of a triangle, and the gradient of the hat function of each corner.
@@ -35,7 +35,7 @@ pub(super) fn triangulated(points: &[Point]) -> Result<Vec<[usize; 3]>> {
     };
     let mut uses = vec![0usize; points.len()];
     triangles.as_flattened().iter().for_each(|&corner| uses[corner] += 1);
-    triangles.sort_by(|a, b| diameter(b).total_cmp(&diameter(a)));
+    sort_by_number(&mut triangles, |triangle| -diameter(triangle));
     triangles.retain(|corners| {
         let is_needed =
             diameter(corners) < 5.0 / (points.len() as f64).sqrt() || corners.iter().any(|&corner| uses[corner] <= 2);

@@ -3,18 +3,17 @@
 //! The facet under each point is a linear programme in three unknowns, which the simplex method solves. Unlike a hull
 //! that is built whole, that is not upset by the many coplanar points of a grid.
 
-use rayon::prelude::*;
-
 use super::hodge::{gradient, hats};
 use crate::numeric::magnitude;
+use crate::parallel::mapped;
 use crate::quantizer::polygon::Point;
 
 /// For each point that lies above the hull, the height and the slope of the hull there.
 pub(super) fn lower_hull(points: &[Point], triangles: &[[usize; 3]], heights: &[f64]) -> Vec<Option<(f64, Point)>> {
     let (mut starts, noise) = (vec![None; points.len()], 1e-12 * magnitude(heights.iter().copied()));
     triangles.iter().for_each(|corners| corners.iter().for_each(|&corner| starts[corner] = Some(*corners)));
-    let under = |(own, start): (usize, &Option<[usize; 3]>)| {
-        let mut corners = (*start)?;
+    let under = |own: usize| {
+        let mut corners = starts[own]?;
         // A place just inside a triangle lies on no line through two points, so that no step is degenerate.
         let inward = |axis: usize| {
             corners
@@ -45,5 +44,5 @@ pub(super) fn lower_hull(points: &[Point], triangles: &[[usize; 3]], heights: &[
         }
         (facet.0 < heights[own] - 4.0 * noise).then_some(facet)
     };
-    starts.par_iter().enumerate().map(under).collect()
+    mapped(starts.len(), under)
 }

@@ -3,9 +3,8 @@
 //! J. Kitagawa, Q. Mérigot and B. Thibert, *Convergence of a Newton algorithm for semi-discrete optimal transport*,
 //! J. Eur. Math. Soc. 21 (2019).
 
-use rayon::prelude::*;
-
 use crate::numeric::solve_laplacian;
+use crate::parallel::try_mapped;
 use crate::quantizer::polygon::{Point, between, gauss_rule, rectangle};
 use crate::quantizer::{Density, Law, Plane};
 use crate::{Error, Result};
@@ -66,9 +65,7 @@ impl Transport<'_> {
     /// The diagram of some heights, unless a cell vanishes.
     fn diagram(&self, heights: Vec<f64>, before: &[Cell]) -> Result<Option<Diagram>> {
         let cell = |own| Some(self.cell(own, &heights, before.get(own))).filter(|cell| cell.len() > 2);
-        let Some(cells) = (0..heights.len()).into_par_iter().map(cell).collect::<Option<Vec<_>>>() else {
-            return Ok(None);
-        };
+        let Ok(cells) = try_mapped(heights.len(), |own| cell(own).ok_or(())) else { return Ok(None) };
         let polygons: Vec<Vec<Point>> = cells.iter().map(|cell| cell.iter().map(|corner| corner.0).collect()).collect();
         let even = |polygon: &Vec<Point>| {
             polygon.windows(2).skip(1).fold([0.0; 3], |sums, side| {
