@@ -138,8 +138,7 @@ impl Stages {
     /// This is the inverse of the paper's measure-preserving map `T`.
     pub fn permutation(&self) -> Vec<usize> {
         let data = &self.paper.0.problem.parts.data;
-        let order = ascending(&self.s.iter().map(|&s| data.wrapped(s)).collect::<Vec<_>>());
-        order
+        ascending(&self.s.iter().map(|&s| data.wrapped(s)).collect::<Vec<_>>())
     }
 
     /// The flat parts of `S⁺`, with the states of their first and last points.
