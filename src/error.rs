@@ -21,7 +21,7 @@ pub enum Error {
         column: usize,
     },
     /// A function that is NaN or infinite where it is needed.
-    #[error("{what} is not finite at {variable} = {at}")]
+    #[error("{what} is not finite at {variable} = {}", written(*.at))]
     #[non_exhaustive]
     NotFinite {
         /// Which function.
@@ -64,6 +64,11 @@ impl std::fmt::Debug for Error {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         std::fmt::Display::fmt(self, out)
     }
+}
+
+/// A number in full, with an exponent if it would otherwise be mostly zeros.
+pub(crate) fn written(number: f64) -> String {
+    if number == 0.0 || (1e-4..1e7).contains(&number.abs()) { format!("{number}") } else { format!("{number:e}") }
 }
 
 /// Returns [`Error::Invalid`] with a formatted message unless the condition holds.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{AXES, Mesh, Multi, Spline};
-use crate::error::require;
+use crate::error::{require, written};
 use crate::formula::Program;
 use crate::{Error, Grid, Region, Result};
 
@@ -156,7 +156,7 @@ impl Field {
 
     pub(crate) fn not_finite(point: &[f64]) -> Error {
         let coordinates: Vec<String> =
-            point.iter().zip(AXES).map(|(value, axis)| format!("{axis} = {value}")).collect();
+            point.iter().zip(AXES).map(|(value, axis)| format!("{axis} = {}", written(*value))).collect();
         Error::Invalid(format!("the initial data is not finite at {}", coordinates.join(", ")))
     }
 }

@@ -12,6 +12,7 @@ mod waves;
 
 use std::ops::Range;
 
+use crate::error::written;
 use crate::numeric::Piecewise;
 use crate::{Plot, Series, Shock, Table};
 
@@ -44,11 +45,7 @@ pub(crate) fn axes(x: &str, y: &str) -> Plot {
 /// A time as it is written in titles and legends.
 pub(crate) fn time_label(time: f64) -> String {
     let rounded: f64 = format!("{time:.5e}").parse().unwrap_or(time);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-        format!("t = {rounded}")
-    } else {
-        format!("t = {rounded:e}")
-    }
+    format!("t = {}", written(rounded))
 }
 
 /// A window around the waves, with some of the constant states in view. A lone jump takes its scale from `domain`.

@@ -85,6 +85,7 @@ fn bad_problems_name_their_cause() {
     assert_refused(formulas("burgers", "tan(x)"), "not finite at x = 1.570796");
     assert_refused(formulas("burgers", "log(abs(x^2-2))"), "not finite at x = 1.414213");
     assert_refused(formulas("burgers", "sin(1/(x-0.1234567))"), "x = 0.1234");
+    assert_refused(formulas("burgers", "1/(x-1e-30)"), "not finite at x = 1e-30");
     assert_refused(formulas("sqrt(u)", "x"), "the flux is not finite at u = -1");
     assert_refused(formulas("1/(u^2-2)", "x"), "the flux is not finite at u = 1.414213");
     assert_refused(formulas("if(u<0.5,u,2*u)", "x"), "the flux jumps by 5.000e-1 at u = 0.5");
