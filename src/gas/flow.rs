@@ -76,6 +76,10 @@ impl Flow {
         if compression < 1e-13 { 0.0 } else { (self.gas.density.function.at(self.foot(x)) * compression).abs() }
     }
 
+    pub(crate) fn initial_peak(&self) -> f64 {
+        self.gas.density.size()
+    }
+
     /// The velocity at `x`. In a vacuum it is that of a particle without mass.
     pub fn velocity(&self, x: f64) -> f64 {
         self.velocity.at(x)

@@ -186,17 +186,26 @@ fn x_axis(plot: &Plot, data: &[(Mark, Vec<Point>)]) -> Result<Axis> {
 /// Spans what can be seen over `x`, including where lines cross its ends.
 fn y_axis(plot: &Plot, data: &[(Mark, Vec<Point>)], x: Axis) -> Result<Axis> {
     let strip = Rect { min: (x.low, f64::MIN), max: (x.high, f64::MAX) };
-    let visible = data.iter().filter(|(mark, _)| *mark != Mark::Masses).flat_map(|(mark, points)| {
-        let joined = if *mark == Mark::Line { &points[..] } else { &[] };
-        let inward = |&(at, y): &Point| (if *mark == Mark::Map { at.clamp(x.low, x.high) } else { at }, y);
-        let crossings = (joined.windows(2))
-            .filter(|pair| !strip.contains(pair[0]) || !strip.contains(pair[1]))
-            .filter_map(|pair| strip.clip(pair[0], pair[1]))
-            .flat_map(|(from, to)| [from, to]);
-        points.iter().map(inward).filter(|&point| strip.contains(point)).chain(crossings).collect::<Vec<_>>()
-    });
+    let visible = data.iter().zip(&plot.series).filter(|((mark, _), _)| *mark != Mark::Masses).flat_map(
+        |((mark, points), series)| {
+            let ceiling = if plot.y.log { f64::INFINITY } else { series.ceiling };
+            let joined = if *mark == Mark::Line { &points[..] } else { &[] };
+            let inward = |&(at, y): &Point| (if *mark == Mark::Map { at.clamp(x.low, x.high) } else { at }, y);
+            let crossings = (joined.windows(2))
+                .filter(|pair| !strip.contains(pair[0]) || !strip.contains(pair[1]))
+                .filter_map(|pair| strip.clip(pair[0], pair[1]))
+                .flat_map(|(from, to)| [from, to]);
+            points
+                .iter()
+                .map(inward)
+                .filter(|&point| strip.contains(point))
+                .chain(crossings)
+                .map(|point| point.1.min(ceiling))
+                .collect::<Vec<_>>()
+        },
+    );
     let is_map = data.iter().any(|(mark, _)| *mark == Mark::Map);
-    plot.y.resolve("y", extent(visible.map(|point| point.1)), if is_map { 0.0 } else { PADDING })
+    plot.y.resolve("y", extent(visible), if is_map { 0.0 } else { PADDING })
 }
 
 /// As many ticks as suit the width, or fewer if their labels would touch.

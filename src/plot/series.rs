@@ -40,6 +40,8 @@ pub struct Series {
     pub(super) dashed: bool,
     /// The stretch of x that an automatic range shows, if not all.
     pub(super) focus: Option<(f64, f64)>,
+    /// The greatest y that an automatic range shows.
+    pub(super) ceiling: f64,
 }
 
 impl Series {
@@ -125,6 +127,12 @@ impl Series {
         changed(self, |series| series.color = Some(GRAY))
     }
 
+    /// Lets a singular peak leave the frame, if it is a hundred times as high as the curve's usual `height`.
+    pub(crate) fn singular_above(&self, height: f64) -> Series {
+        let is_singular = self.points.iter().any(|point| point.1 > 100.0 * height);
+        changed(self, |series| series.ceiling = if is_singular { height } else { f64::INFINITY })
+    }
+
     /// Shows only `focus` unless the plot asks for more, for a curve that goes on for ever.
     pub(crate) fn focused(&self, focus: (f64, f64)) -> Series {
         changed(self, |series| series.focus = Some(focus))
@@ -141,6 +149,7 @@ impl Series {
             thin: false,
             dashed: false,
             focus: None,
+            ceiling: f64::INFINITY,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{axes, framed, outline, table_of, time_label};
 use crate::gas::{Flow, PointMass};
+use crate::numeric::place;
 use crate::parallel::tabulated;
 use crate::{Figure, Grid, Plot, Series, Table};
 
@@ -57,7 +58,11 @@ impl Flow {
 
     /// The density, with an arrow for each point mass.
     pub fn plot_density(&self) -> Plot {
-        let density = self.graph(self.window(), Self::density).label(time_label(self.time()));
+        // At the breaking time the density is infinite at one place, which no two neighbouring samples share.
+        let window = self.window();
+        let samples = tabulated(201, |k| self.density(place(window.start, window.end, k as f64 / 100.0 - 1.0)));
+        let height = samples.windows(2).map(|pair| pair[0].min(pair[1])).fold(self.initial_peak(), f64::max);
+        let density = self.graph(window, Self::density).singular_above(height).label(time_label(self.time()));
         axes("x", "ρ").with(&density).with(&self.arrows().black())
     }
 

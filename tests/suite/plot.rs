@@ -1,5 +1,6 @@
 //! Plots, judged by what their SVG says.
 
+use shockhull::prelude::{Gas, Initial};
 use shockhull::{Error, Figure, Plot, Result, Series};
 
 const BLUE: &str = "#0072B2";
@@ -210,4 +211,14 @@ fn an_animation_shares_its_axes_and_shows_one_frame_at_a_time() {
         [1, 2, 2]
     );
     assert!(svg.contains(r#"keyTimes="0;0.000000;0.500000""#) && svg.contains(r#"keyTimes="0;0.500000;1.000000""#));
+}
+
+#[test]
+fn an_infinite_density_leaves_the_frame() {
+    let formula = |text| Initial::formula(text, -10.0..10.0).unwrap();
+    let breaking = Gas::passive(formula("exp(-x^2)"), formula("-tanh(x)")).unwrap().solve(1.0).unwrap();
+    let ticks = texts(&breaking.plot_density().x_range(-1.0..1.0));
+    let highest = ticks.iter().filter_map(|(text, _)| text.parse().ok()).fold(0.0, f64::max);
+    // The density is about 1/(3x)^(2/3), which is 2 at x = 0.1.
+    assert!((1.5..10.0).contains(&highest) && !ticks.iter().any(|(text, _)| text.contains('×')), "{ticks:?}");
 }
