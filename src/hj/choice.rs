@@ -8,7 +8,7 @@ use super::survey::{Survey, sampled_curvature, settled};
 use super::{Curvature, HamiltonJacobi, Route, reach, scheme};
 use crate::error::require;
 use crate::numeric::magnitude;
-use crate::space::{AXES, Multi, corners, hull, padded, scattered};
+use crate::space::{AXES, Jets, Multi, corners, hull, padded, scattered};
 use crate::{Error, Mesh, Result};
 
 fn is_quadratic(function: &Multi) -> bool {
@@ -20,7 +20,7 @@ fn seams<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> Result
     let (points, steepest) = (scattered(&survey.region, 6), magnitude(survey.slopes.as_flattened().iter().copied()));
     // A kink that the formula itself has there is rounded like any other.
     let (mut kinked, jets) =
-        ([false; 2], sheets::rounded(&problem.data.function, &survey.points).unwrap_or(survey.data_jets.clone()));
+        ([false; 2], Jets::rounded(&problem.data.function, &survey.points).unwrap_or(survey.data_jets.clone()));
     for (axis, name) in AXES.iter().enumerate().take(D) {
         let on_face = |x: f64| {
             jets.at_points(

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::matrix::{Matrix, invariants, minus, plus, product};
 use super::{Curvature, HamiltonJacobi, SLOPES};
+use crate::error::written;
 use crate::numeric::{EPSILON, Poly, bounds, magnitude};
 use crate::space::{Bounds, Jet, Jets, Multi, around, hull, least, scattered, sizes};
 use crate::{Error, Field, Result};
@@ -19,6 +20,7 @@ pub(super) struct Survey<const D: usize> {
     pub hamiltonian: Vec<Jet<D>>,
     pub data_jets: Jets<D>,
     pub hamiltonian_jets: Jets<D>,
+    pub rounded_hamiltonian: Option<Jets<D>>,
     /// Whether a closure was found to have a kink.
     pub is_rough: bool,
 }
@@ -43,13 +45,25 @@ impl<const D: usize> Survey<D> {
         let slopes: Vec<[f64; D]> = data.iter().map(|jet| jet.slope).collect();
         let steepest = magnitude(slopes.as_flattened().iter().copied());
         let hamiltonian_jets = Jets::new(&problem.function, [if steepest > 0.0 { 2.0 * steepest } else { 1.0 }; D]);
-        let hamiltonian = hamiltonian_jets.at_points(&slopes, 0.0);
+        let hamiltonian = with_known_speeds(&hamiltonian_jets, &slopes);
         if let Some(index) = hamiltonian.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
             return Err(undefined_hamiltonian(&slopes[index]));
         }
         is_rough |= matches!(problem.function, Multi::Closure(_))
             && hamiltonian.iter().any(|jet| jet.value.is_finite() && !jet.is_finite());
-        Ok(Self { region, features, points, data, slopes, hamiltonian, data_jets, hamiltonian_jets, is_rough })
+        let rounded_hamiltonian = Jets::rounded(&problem.function, &with_zero(&slopes));
+        Ok(Self {
+            region,
+            features,
+            points,
+            data,
+            slopes,
+            hamiltonian,
+            data_jets,
+            hamiltonian_jets,
+            rounded_hamiltonian,
+            is_rough,
+        })
     }
 
     /// The range of the data, or one if it has none.
@@ -75,8 +89,24 @@ impl<const D: usize> Survey<D> {
     }
 }
 
+/// Some slopes, with zero if that lies among them: the usual place of a kink.
+pub(super) fn with_zero<const D: usize>(slopes: &[[f64; D]]) -> Vec<[f64; D]> {
+    let (low, high) = hull(slopes.iter().copied());
+    slopes.iter().copied().chain((0..D).all(|k| low[k] <= 0.0 && 0.0 <= high[k]).then_some([0.0; D])).collect()
+}
+
+/// The Hamiltonian at some slopes. A speed that is infinite because the square of a tiny slope underflows is left unknown.
+pub(super) fn with_known_speeds<const D: usize>(hamiltonian: &Jets<D>, slopes: &[[f64; D]]) -> Vec<Jet<D>> {
+    let mut jets = hamiltonian.at_points(slopes, 0.0);
+    for (jet, _) in jets.iter_mut().zip(slopes).filter(|(_, slope)| magnitude(**slope) < 1e-30) {
+        jet.slope = jet.slope.map(|speed| if speed.is_finite() { speed } else { f64::NAN });
+    }
+    jets
+}
+
 pub(super) fn undefined_hamiltonian(slopes: &[f64]) -> Error {
-    let slopes: Vec<String> = slopes.iter().zip(SLOPES).map(|(value, name)| format!("{name} = {value}")).collect();
+    let slopes: Vec<String> =
+        slopes.iter().zip(SLOPES).map(|(value, name)| format!("{name} = {}", written(*value))).collect();
     Error::Invalid(format!("the Hamiltonian is not finite at {}", slopes.join(", ")))
 }
 

@@ -40,6 +40,13 @@ impl<const D: usize> Jets<D> {
         }
     }
 
+    /// A formula with the kinks near some points rounded, if it has any.
+    pub fn rounded(function: &Multi, points: &[[f64; D]]) -> Option<Self> {
+        let Multi::Formula(program) = function else { return None };
+        let columns: [Vec<f64>; D] = std::array::from_fn(|axis| points.iter().map(|point| point[axis]).collect());
+        Some(Self::Symbolic(Arc::new(program.rounded(&columns.each_ref().map(Vec::as_slice))?.with_derivatives(D))))
+    }
+
     pub fn at_points(&self, points: &[[f64; D]], rounding: f64) -> Vec<Jet<D>> {
         let mut jets = vec![Jet::ZERO; points.len()];
         self.evaluate(|index| (points[index], rounding), &mut jets);

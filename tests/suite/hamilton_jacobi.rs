@@ -8,6 +8,8 @@ use shockhull::prelude::*;
 use crate::references::*;
 
 const POTENTIAL: &str = "cos(x)*cos(y)+0.3*sin(2*x+y)";
+const SQUARE: [[f64; 2]; 4] = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]];
+const DIAMOND: [[f64; 2]; 4] = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]];
 
 fn square(data: &str) -> Field {
     Field::formula(data, [-2.0..2.0, -2.0..2.0]).unwrap()
@@ -101,6 +103,27 @@ fn fronts_cross_flat_tails() {
     // The wells are so far apart that each acts alone.
     let depth = |steepness: f64, distance: f64| (-steepness * shrunk(distance, 0.8).powi(2)).exp();
     assert_everywhere(&wells, |x, y| -depth(12.0, (x - 1.0).hypot(y)).max(depth(20.0, (x + 1.5).hypot(y - 1.5))), 1e-8);
+}
+
+#[test]
+fn rounding_hides_no_characteristic_in_a_flat_tail() {
+    let shapes = [("abs(p)+abs(q)", &SQUARE), ("max(abs(p),abs(q))", &DIAMOND)];
+    for ((hamiltonian, speeds), steepness) in
+        shapes.into_iter().flat_map(|shape| [1.0, 10.0, 100.0].map(|a| (shape, a)))
+    {
+        let solution = solve(hamiltonian, &square(&format!("-exp(-{steepness}*(x^2+y^2))")), 1.0, 20).unwrap();
+        let exact = |x, y| -(-steepness * distance_to_polygon(speeds, x, y).powi(2)).exp();
+        assert_everywhere(&solution, exact, 1e-7);
+        let error = mean_difference(&solution.values(), &on_centres(&solution.mesh(), exact));
+        assert!(error <= solution.error_estimate(), "{hamiltonian}, {steepness}: {error:e}");
+        assert_close(solution.at(&[-0.9, 1.7]).unwrap(), exact(-0.9, 1.7), 1e-7);
+    }
+}
+
+#[test]
+fn a_slope_whose_square_underflows_is_no_infinite_speed() {
+    let solution = solve("eikonal", &square("-exp(-100*(x^2+y^2))"), 1.0, 20).unwrap();
+    assert_everywhere(&solution, |x, y| -(-100.0 * shrunk(x.hypot(y), 1.0).powi(2)).exp(), 1e-12);
 }
 
 #[test]

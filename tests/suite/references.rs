@@ -144,3 +144,15 @@ pub fn sinking_surface(data: impl Fn(f64, f64) -> f64, time: f64, x: f64, y: f64
     let depth = |a: f64, b: f64| (time * time - (x - a).powi(2) - (y - b).powi(2)).sqrt();
     minimum_in_plane(|a, b| if depth(a, b) >= 0.0 { data(a, b) - depth(a, b) } else { f64::INFINITY }, [x, y], time)
 }
+
+/// How far a point is from a convex polygon, whose corners run anticlockwise.
+pub fn distance_to_polygon(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
+    let (mut nearest, mut is_inside) = (f64::INFINITY, true);
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let (edge, way) = ([to[0] - from[0], to[1] - from[1]], [x - from[0], y - from[1]]);
+        let along = ((way[0] * edge[0] + way[1] * edge[1]) / edge[0].hypot(edge[1]).powi(2)).clamp(0.0, 1.0);
+        nearest = nearest.min((way[0] - along * edge[0]).hypot(way[1] - along * edge[1]));
+        is_inside &= edge[0] * way[1] > edge[1] * way[0];
+    }
+    if is_inside { 0.0 } else { nearest }
+}

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{Goal, Sheets, cell};
+use super::{FIRST_ROUNDING, Goal, Sheets, cell};
 use crate::hj::HamiltonJacobi;
 use crate::hj::solution::Outcome;
 use crate::hj::survey::Survey;
@@ -15,6 +15,36 @@ use crate::{Error, Mesh};
 /// How many ever finer cuts are tried.
 const ATTEMPTS: usize = 4;
 
+/// Evenly spaced points of a mesh.
+#[derive(Clone, Copy)]
+pub(super) struct Points<const D: usize> {
+    pub first: [f64; D],
+    pub step: [f64; D],
+    pub counts: [usize; D],
+    strides: [usize; D],
+    in_mesh: [usize; D],
+}
+
+impl<const D: usize> Points<D> {
+    /// At most so many along each axis.
+    fn new(mesh: &Mesh, most: usize) -> Self {
+        let in_mesh: [usize; D] = from_fn(|k| mesh.0[k].cells());
+        let strides = in_mesh.map(|count| count.div_ceil(most));
+        Self {
+            first: from_fn(|k| mesh.0[k].centre(0)),
+            step: from_fn(|k| mesh.0[k].width() * strides[k] as f64),
+            counts: from_fn(|k| in_mesh[k].div_ceil(strides[k])),
+            strides,
+            in_mesh,
+        }
+    }
+
+    /// The number of one of them in the mesh.
+    pub fn cell(&self, index: [usize; D]) -> usize {
+        ravel(from_fn(|k| index[k] * self.strides[k]), self.in_mesh)
+    }
+}
+
 /// What is known on a lattice: `w`, its slopes, and by how much `w` might yet be bettered.
 pub(super) struct Known {
     pub columns: Vec<Vec<f64>>,
@@ -23,10 +53,10 @@ pub(super) struct Known {
 
 impl Known {
     /// Every value comes from a true characteristic, so the better one is kept. Returns the mean gain at the points of
-    /// `other`, whose numbers here `cells` gives.
-    fn merge(&mut self, other: &Self, cells: impl Iterator<Item = usize>, goal: Goal) -> f64 {
+    /// `other`.
+    fn merge<const D: usize>(&mut self, other: &Self, points: &Points<D>, goal: Goal) -> f64 {
         let mut total = 0.0;
-        for (theirs, ours) in cells.enumerate() {
+        for (theirs, ours) in lattice(points.counts).map(|index| points.cell(index)).enumerate() {
             let gain = goal.sign * (self.columns[0][ours] - other.columns[0][theirs]);
             if gain > 0.0 {
                 self.columns.iter_mut().zip(&other.columns).for_each(|(own, better)| own[ours] = better[theirs]);
@@ -38,6 +68,27 @@ impl Known {
         }
         total / other.doubts.len() as f64
     }
+
+    fn doubt(&self) -> f64 {
+        self.doubts.iter().sum::<f64>() / self.doubts.len() as f64
+    }
+
+    /// Takes in what rounding has hidden, at all points if a few show any. Returns the mean of what may still be hidden.
+    fn uncover<const D: usize>(&mut self, sharp: &Sheets<D>, mesh: &Mesh, round_off: f64) -> Option<f64> {
+        let (few, all) = (Points::new(mesh, [64, 12][D - 2]), Points::new(mesh, usize::MAX));
+        let mut search = |points: &Points<D>| {
+            let better = sharp.on_lattice(points, Some(self))?;
+            Some((self.merge(&better, points, sharp.system.goal), self.doubt()))
+        };
+        let (gain, doubt) = search(&few)?;
+        let is_complete = few.counts == all.counts || gain + doubt <= round_off || search(&all).is_some();
+        // Even this cut is blind to what its own rounding hides, where the solution is nearly flat.
+        let is_flat = |&cell: &usize| {
+            magnitude(self.columns[1..].iter().map(|slope| slope[cell])) < 1e-5 * sharp.system.scales[1]
+        };
+        let blind = sharp.system.margin.abs() * (0..mesh.cells()).filter(is_flat).count() as f64 / mesh.cells() as f64;
+        Some(blind + if is_complete { 0.0 } else { gain })
+    }
 }
 
 /// The first cut: as fine as the mesh, the features and the waves of the data ask for.
@@ -47,10 +98,10 @@ fn first_cut<const D: usize>(
     goal: Goal,
     cells: usize,
 ) -> (Sheets<D>, usize, f64) {
-    let (least, usual, most, rounding) = if D == 2 { (64, 128, 1024, 0.04) } else { (24, 48, 96, 0.07) };
+    let (least, usual, most) = if D == 2 { (64, 128, 1024) } else { (24, 48, 96) };
     // Rounding must not hide the shock that a kink has made by now.
-    let rounding =
-        (0.5 * goal.time * magnitude(survey.fastest()) / magnitude(sizes(&survey.region))).clamp(0.002, rounding);
+    let rounding = (0.5 * goal.time * magnitude(survey.fastest()) / magnitude(sizes(&survey.region)))
+        .clamp(0.002, FIRST_ROUNDING[D - 2]);
     let mut along =
         (cells / 4).clamp(least, usual).max((cells_to_see(&survey.features, &survey.region) as usize).min(most / 2));
     loop {
@@ -71,16 +122,14 @@ pub(in crate::hj) fn solve<const D: usize>(
     goal: Goal,
     mesh: &Mesh,
 ) -> Option<Outcome> {
-    let counts: [usize; D] = from_fn(|k| mesh.0[k].cells());
-    let (first, step) = (from_fn(|k| mesh.0[k].centre(0)), from_fn(|k| mesh.0[k].width()));
-    let (sheets, mut along, mut rounding) = first_cut(problem, survey, goal, *counts.iter().max()?);
-    let (has_kinks, mut known) = (sheets.system.rounding > 0.0, sheets.on_lattice(first, step, counts)?);
-    let (mut cuts, mut error) = (vec![sheets], f64::INFINITY);
+    let all = Points::<D>::new(mesh, usize::MAX);
+    let (sheets, mut along, mut rounding) = first_cut(problem, survey, goal, *all.counts.iter().max()?);
+    let (has_kinks, mut known) = (sheets.system.rounding > 0.0, sheets.on_lattice(&all, None)?);
+    let (mut cuts, mut missed, mut round_off) = (vec![sheets], f64::INFINITY, 0.0);
     for attempt in 0..ATTEMPTS {
         // Kinks are where characteristics go missing, so with them most points are checked at once.
-        let checked = if attempt > 0 { usize::MAX } else { [[24, 8], [256, 40]][usize::from(has_kinks)][D - 2] };
-        let strides = counts.map(|count| count.div_ceil(checked));
-        let few: [usize; D] = from_fn(|k| counts[k].div_ceil(strides[k]));
+        let checked =
+            if attempt > 0 { all } else { Points::new(mesh, [[24, 8], [256, 40]][usize::from(has_kinks)][D - 2]) };
         (along, rounding) = (
             if has_kinks {
                 along + 8
@@ -89,29 +138,31 @@ pub(in crate::hj) fn solve<const D: usize>(
             } else {
                 2 * along + 8
             },
-            0.3 * rounding,
+            rounding * if attempt == 0 { 0.3 } else { 0.1 },
         );
         if attempt > 0 && along.pow(D as u32) > cell::MOST_CELLS / 2 {
             break;
         }
         let sheets = Sheets::new(problem, survey, goal, along, rounding);
-        let Some(again) = sheets.on_lattice(first, from_fn(|k| step[k] * strides[k] as f64), few) else { break };
-        let gain =
-            known.merge(&again, lattice(few).map(|index| ravel(from_fn(|k| index[k] * strides[k]), counts)), goal);
-        let round_off =
-            cuts[0].round_off(survey, magnitude(again.columns[0].iter().copied().filter(|w| w.is_finite())));
-        error = gain + known.doubts.iter().sum::<f64>() / mesh.cells() as f64 + round_off;
+        let Some(again) = sheets.on_lattice(&checked, None) else { break };
+        missed = known.merge(&again, &checked, goal);
+        round_off = cuts[0].round_off(survey, magnitude(again.columns[0].iter().copied().filter(|w| w.is_finite())));
         let is_costly = sheets.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS / 6;
         cuts.push(sheets);
-        if error <= 100.0 * round_off || is_costly {
+        if missed + known.doubt() <= 100.0 * round_off || is_costly {
             break;
         }
     }
+    let sharp = has_kinks.then(|| Sheets::sharp(problem, survey, goal, along + 8));
+    if let Some(sharp) = &sharp {
+        missed += known.uncover(sharp, mesh, round_off)?;
+    }
+    let error = missed + known.doubt() + round_off;
     if !error.is_finite() || !known.columns[0].iter().all(|w| w.is_finite()) {
         return None;
     }
     let probe = Box::new(move |point: &[f64]| {
-        let found: Vec<_> = cuts.iter().map(|sheets| sheets.at(from_fn(|k| point[k]))).collect();
+        let found: Vec<_> = cuts.iter().map(|sheets| sheets.at(from_fn(|k| point[k]), f64::INFINITY)).collect();
         let best = found.iter().min_by(|a, b| a.value.total_cmp(&b.value));
         let is_sure = |value: f64| {
             found.iter().any(|other| value - (other.value - other.doubt()) <= (1e3 * error).max(1e-9 * goal.spread))
@@ -119,6 +170,8 @@ pub(in crate::hj) fn solve<const D: usize>(
         let best = best
             .filter(|best| is_sure(best.value))
             .ok_or_else(|| Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart")))?;
+        let better = sharp.as_ref().map(|sharp| sharp.at(from_fn(|k| point[k]), best.value));
+        let best = better.filter(|better| better.value < best.value).unwrap_or(*best);
         Ok([goal.sign * best.value].into_iter().chain(best.slope).collect())
     });
     let columns = known.columns.into_iter().map(Arc::new).collect();

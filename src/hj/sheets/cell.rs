@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use super::System;
+use super::fan::hiding_places;
+use crate::hj::Route;
 use crate::hj::matrix::{Matrix, apply, dot, invariants, inverse, minus, plus, product, stretch};
 
 use crate::numeric::magnitude;
@@ -22,7 +24,8 @@ pub(super) enum Shape<const D: usize> {
         /// How far the linear model is off, as a share of the cell.
         curl: f64,
     },
-    Bent,
+    /// Its characteristics arrive within `girth` of the line along `spine` through its image.
+    Bent { spine: [f64; D], girth: f64 },
     /// Turned inside out by a fold, so that it wins nowhere.
     Folded,
     /// A closure has a kink here, or a function is undefined.
@@ -105,7 +108,19 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
                 .fold(curl, |most, share| if share <= most { most } else { share.min(f64::MAX) });
             is_finite &= missed.iter().chain(&turned).all(|x| x.is_finite());
         }
-        let around = hull(corners.map(image_of).chain([image]));
+        let is_linear = curl < 0.25
+            && magnitude(slope_off)
+                <= 0.3 * magnitude(spread) + if system.is_scout { 1e-13 } else { 1e-6 } * system.scales[1];
+        let mut around = hull(corners.clone().map(image_of).chain([image]));
+        let mut bent = Shape::SPREAD;
+        if system.rounds_hamiltonian && !is_linear {
+            let seen: Vec<_> = corners.clone().map(|corner| (data[corner].slope, hamiltonian[corner])).collect();
+            let hidden = system.hamiltonian.at_points(&hiding_places(&seen), system.rounding);
+            let hidden = hidden.iter().filter(|jet| jet.is_finite()).map(|jet| plus(foot, time, jet.slope));
+            let images: Vec<_> = corners.map(image_of).chain(hidden).collect();
+            around = hull(images.iter().copied().chain([image]));
+            bent = Shape::fan(image, &images, half);
+        }
         // Beside a rounded kink the linear model is far off, but the images still lie near those of the corners.
         let bounds = padded(
             &around,
@@ -116,9 +131,6 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
             }),
         );
         let reach: [f64; D] = from_fn(|k| (bounds.1[k] - image[k]).max(image[k] - bounds.0[k]));
-        let is_linear = curl < 0.25
-            && magnitude(slope_off)
-                <= 0.3 * magnitude(spread) + if system.is_scout { 1e-13 } else { 1e-6 } * system.scales[1];
         let to_slope = product(&bend, &to_foot);
         let hides = |feature: &Bounds<D>| {
             let (home, size) = (system.wrapped(foot), sizes(feature));
@@ -127,9 +139,13 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
         };
         let is_blind = system.features.iter().any(hides);
         let (shape, slack) = match () {
-            () if is_blind || has_step => (Shape::Bent, f64::INFINITY),
+            () if is_blind || has_step => (Shape::SPREAD, f64::INFINITY),
             () if !is_finite => (Shape::Broken, f64::INFINITY),
-            () if !is_linear => (Shape::Bent, 1.3 * dot(spread, reach)),
+            // Legendre's inequality at the middle's slope bounds what any foot brings, however wide its fan.
+            () if !is_linear && system.goal.route == Route::HopfLax && system.rounding > 0.0 => {
+                (bent, 1.3 * dot(plus(spread, 1.0, slope_off), half))
+            }
+            () if !is_linear => (bent, 1.3 * dot(spread, reach)),
             () if invariants(&stretch)[..D].iter().any(|&invariant| invariant <= 0.0) => (Shape::Folded, 0.0),
             () => {
                 (Shape::Linear { to_foot, to_slope, curl }, 1.5 * dot(plus(slope_off, curl * D as f64, spread), reach))

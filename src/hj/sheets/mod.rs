@@ -7,23 +7,23 @@
 
 mod attempts;
 mod cell;
+mod fan;
 mod newton;
 mod tile;
 
 use std::array::from_fn;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::survey::Survey;
+use super::survey::{Survey, with_zero};
 use super::{HamiltonJacobi, Route};
 use crate::Field;
 use crate::numeric::{EPSILON, magnitude};
 use crate::parallel::mapped;
 use crate::space::{Bounds, Jets, Multi, hull, lattice, ravel, sizes, unravel};
-use attempts::Known;
 pub(super) use attempts::solve;
+use attempts::{Known, Points};
 use cell::Block;
 use tile::{Best, Tile};
 
@@ -39,6 +39,9 @@ pub(super) struct Goal {
     pub has_seam: bool,
 }
 
+/// How much kinks are rounded at most, in two and in three dimensions.
+pub(super) const FIRST_ROUNDING: [f64; 2] = [0.04, 0.07];
+
 /// The characteristics of a problem, with its kinks rounded.
 struct System<const D: usize> {
     goal: Goal,
@@ -51,6 +54,9 @@ struct System<const D: usize> {
     /// How much kinks are rounded in the cells, and the most by which a rounding of one changes a value.
     rounding: f64,
     shift_per_rounding: f64,
+    rounds_hamiltonian: bool,
+    /// By how much a cell may seem to lose, and still be searched.
+    margin: f64,
     /// Whether it has kinks that are not rounded, and so only suggests characteristics.
     is_scout: bool,
     /// The speed of the mean slope of periodic data.
@@ -68,34 +74,21 @@ struct Sheets<const D: usize> {
     scout: Option<Box<Self>>,
 }
 
-/// The slopes that the data takes, with zero if that lies among them: the usual place of a kink.
-fn slopes_and_zero<const D: usize>(survey: &Survey<D>) -> Vec<[f64; D]> {
-    let (low, high) = hull(survey.slopes.iter().copied());
-    survey.slopes.iter().copied().chain((0..D).all(|k| low[k] <= 0.0 && 0.0 <= high[k]).then_some([0.0; D])).collect()
-}
-
-pub(super) fn rounded<const D: usize>(function: &Multi, points: &[[f64; D]]) -> Option<Jets<D>> {
-    let Multi::Formula(program) = function else { return None };
-    let columns: [Vec<f64>; D] = from_fn(|axis| points.iter().map(|point| point[axis]).collect());
-    Some(Jets::Symbolic(Arc::new(program.rounded(&columns.each_ref().map(Vec::as_slice))?.with_derivatives(D))))
-}
-
 /// Whether the data or the Hamiltonian may have a kink.
 pub(super) fn has_kinks<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> bool {
     let switches = |function: &Multi| matches!(function, Multi::Formula(program) if program.has_switches());
     survey.is_rough
         || switches(&problem.data.function)
         || switches(&problem.function)
-        || rounded(&problem.data.function, &survey.points).is_some()
-        || rounded(&problem.function, &slopes_and_zero(survey)).is_some()
+        || Jets::rounded(&problem.data.function, &survey.points).is_some()
+        || survey.rounded_hamiltonian.is_some()
 }
 
-impl<const D: usize> Sheets<D> {
-    /// Cuts the feet into about `along` cells along each axis.
-    fn new(problem: &HamiltonJacobi, survey: &Survey<D>, goal: Goal, along: usize, rounding: f64) -> Self {
-        let slopes = slopes_and_zero(survey);
+impl<const D: usize> System<D> {
+    fn new(problem: &HamiltonJacobi, survey: &Survey<D>, goal: Goal, rounding: f64) -> Self {
+        let slopes = with_zero(&survey.slopes);
         let (data, hamiltonian) =
-            (rounded(&problem.data.function, &survey.points), rounded(&problem.function, &slopes));
+            (Jets::rounded(&problem.data.function, &survey.points), survey.rounded_hamiltonian.clone());
         let shift = |jets: &Option<Jets<D>>, points: &[[f64; D]]| {
             let both = jets
                 .iter()
@@ -104,6 +97,7 @@ impl<const D: usize> Sheets<D> {
         };
         let shift_per_rounding = shift(&data, &survey.points) + goal.time * shift(&hamiltonian, &slopes);
         let rounding = if data.is_some() || hamiltonian.is_some() { rounding } else { 0.0 };
+        let rounds_hamiltonian = hamiltonian.is_some();
         let (data, hamiltonian) =
             (data.unwrap_or(survey.data_jets.clone()), hamiltonian.unwrap_or(survey.hamiltonian_jets.clone()));
         let drift = hamiltonian.at_points(&[[0.0; D]], rounding)[0]
@@ -111,7 +105,7 @@ impl<const D: usize> Sheets<D> {
             .map(|speed| if speed.is_finite() { speed } else { 0.0 });
         let steepest = magnitude(slopes.as_flattened().iter().copied());
         let scales = [magnitude(sizes(&survey.region)), if steepest > 0.0 { steepest } else { 1.0 }];
-        let system = System {
+        Self {
             goal,
             field: problem.data.clone(),
             data,
@@ -120,23 +114,40 @@ impl<const D: usize> Sheets<D> {
             scales,
             rounding,
             shift_per_rounding,
+            rounds_hamiltonian,
+            margin: rounding * shift_per_rounding,
             drift,
             features: survey.features.clone(),
             speeds: hull(survey.hamiltonian.iter().map(|jet| jet.slope)),
             is_scout: false,
             cells_made: AtomicUsize::new(0),
-        };
-        let scout = (rounding > 0.0).then(|| System {
+        }
+    }
+}
+
+impl<const D: usize> Sheets<D> {
+    /// Cuts the feet into about `along` cells along each axis.
+    fn new(problem: &HamiltonJacobi, survey: &Survey<D>, goal: Goal, along: usize, rounding: f64) -> Self {
+        let system = System::new(problem, survey, goal, rounding);
+        let scout = (system.rounding > 0.0).then(|| System {
             data: survey.data_jets.clone(),
             hamiltonian: survey.hamiltonian_jets.clone(),
             field: system.field.clone(),
             features: system.features.clone(),
             rounding: 0.0,
+            rounds_hamiltonian: false,
+            margin: 0.0,
             is_scout: true,
             cells_made: AtomicUsize::new(0),
             ..system
         });
         Self { scout: scout.map(|scout| Box::new(Self::cut(scout, along))), ..Self::cut(system, along) }
+    }
+
+    /// A cut with hardly any rounding, which sees what rounding hides. It is affordable because it only tries to beat known values.
+    fn sharp(problem: &HamiltonJacobi, survey: &Survey<D>, goal: Goal, along: usize) -> Self {
+        let system = System::new(problem, survey, goal, 3.0 * newton::LEAST_ROUNDING);
+        Self::cut(System { margin: -0.5 * system.margin, ..system }, along)
     }
 
     fn cut(system: System<D>, along: usize) -> Self {
@@ -151,8 +162,9 @@ impl<const D: usize> Sheets<D> {
         cells().filter(|cell| cell.is_coarse).count() as f64 / cells().count() as f64
     }
 
-    /// What this cut finds on a lattice of points, unless it needs too many cells.
-    fn on_lattice(&self, first: [f64; D], step: [f64; D], counts: [usize; D]) -> Option<Known> {
+    /// What this cut finds on some points of a mesh, or betters in what is known there, unless it needs too many cells.
+    fn on_lattice(&self, points: &Points<D>, known: Option<&Known>) -> Option<Known> {
+        let Points { first, step, counts, .. } = *points;
         let widths = sizes(&self.system.region);
         let side: [usize; D] =
             from_fn(|k| ((0.25 * widths[k] / step[k]) as usize).clamp(1, if D == 2 { 24 } else { 12 }));
@@ -173,11 +185,17 @@ impl<const D: usize> Sheets<D> {
                     step,
                     counts: from_fn(|k| side[k].min(counts[k] - start[k])),
                 };
-                for (best, index) in tile.solve(self, &mut scratch).iter().zip(lattice(tile.counts)) {
+                let to_beat = |index: [usize; D]| {
+                    known.map_or(f64::INFINITY, |known| {
+                        self.system.goal.sign * known.columns[0][points.cell(from_fn(|k| start[k] + index[k]))]
+                    })
+                };
+                for (best, index) in tile.solve(self, to_beat, &mut scratch).iter().zip(lattice(tile.counts)) {
                     let cell = ravel(from_fn(|k| index[k] + side[k] * place[k]), counts);
                     slab[0][cell] = self.system.goal.sign * best.value;
                     (0..D).for_each(|k| slab[k + 1][cell] = best.slope[k]);
-                    slab[D + 1][cell] = best.doubt();
+                    // Having only tried to beat a value, it cannot vouch for one.
+                    slab[D + 1][cell] = if to_beat(index).is_finite() { f64::INFINITY } else { best.doubt() };
                 }
                 if self.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS {
                     return None;
@@ -197,7 +215,7 @@ impl<const D: usize> Sheets<D> {
             + 1e-11 * shift_per_rounding
     }
 
-    fn at(&self, point: [f64; D]) -> Best<D> {
-        Tile { first: point, step: [1.0; D], counts: [1; D] }.solve(self, &mut Default::default())[0]
+    fn at(&self, point: [f64; D], to_beat: f64) -> Best<D> {
+        Tile { first: point, step: [1.0; D], counts: [1; D] }.solve(self, |_| to_beat, &mut Default::default())[0]
     }
 }

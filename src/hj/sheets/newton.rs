@@ -10,7 +10,7 @@ use crate::numeric::magnitude;
 use crate::space::Jet;
 
 /// Below this, rounding errors in the place of a kink show in the slope. The last stretch to zero is extrapolated.
-const LEAST_ROUNDING: f64 = 1e-8;
+pub(super) const LEAST_ROUNDING: f64 = 1e-8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Point<const D: usize> {

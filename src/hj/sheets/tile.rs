@@ -94,10 +94,16 @@ impl<const D: usize> Tile<D> {
         }
     }
 
-    pub fn solve<'a>(&self, sheets: &Sheets<D>, scratch: &'a mut Scratch<D>) -> &'a [Best<D>] {
+    /// `to_beat` gives the value already known at each point, or infinity.
+    pub fn solve<'a>(
+        &self,
+        sheets: &Sheets<D>,
+        to_beat: impl Fn([usize; D]) -> f64,
+        scratch: &'a mut Scratch<D>,
+    ) -> &'a [Best<D>] {
         let system = &sheets.system;
         scratch.best.clear();
-        scratch.best.resize(self.counts.iter().product(), Best::NOTHING);
+        scratch.best.extend(lattice(self.counts).map(|index| Best { value: to_beat(index), ..Best::NOTHING }));
         let periods = sizes(&system.region).map(|period| if system.field.periodic { period } else { 0.0 });
         let middle = |k: usize| {
             self.first[k].midpoint(self.last()[k])
@@ -142,10 +148,11 @@ impl<const D: usize> Tile<D> {
 
     /// Whether a cell that is not linear might bring some point a better value.
     fn may_win(&self, system: &System<D>, visit: Visit<'_, D>, best: &[Best<D>]) -> bool {
-        let least = visit.0.value - visit.0.slack - system.rounding * system.shift_per_rounding;
-        matches!(visit.0.shape, Shape::Bent)
-            && self
-                .any_within(visit, |point, way| least + system.goal.sign * dot(visit.0.slope, way) < best[point].value)
+        let least = visit.0.value - visit.0.slack - system.margin;
+        matches!(visit.0.shape, Shape::Bent { .. })
+            && self.any_within(visit, |point, way| {
+                least + system.goal.sign * dot(visit.0.slope, way) < best[point].value && visit.0.shape.may_send(way)
+            })
     }
 
     /// Takes what is easily found, and says whether any point got a better value.
@@ -161,7 +168,7 @@ impl<const D: usize> Tile<D> {
 
     /// Works through some cells and their halves, and says whether any point got a better value.
     fn search<'a>(&self, system: &'a System<D>, mut visits: Vec<Visit<'a, D>>, scratch: &mut Scratch<D>) -> bool {
-        let (sign, margin, mut improved) = (system.goal.sign, system.rounding * system.shift_per_rounding, false);
+        let (sign, margin, mut improved) = (system.goal.sign, system.margin, false);
         for halvings in 0..=MOST_HALVINGS {
             improved |= self.take_offers(system, &visits, scratch);
             let best = &mut scratch.best;
@@ -209,7 +216,7 @@ impl<const D: usize> Tile<D> {
     /// Follows the best offer at each point, and then every other that might beat it.
     fn take_offers(&self, system: &System<D>, visits: &[Visit<'_, D>], scratch: &mut Scratch<D>) -> bool {
         let Scratch { best, offers, leading, chosen, trials, workspace } = scratch;
-        let (sign, margin) = (system.goal.sign, system.rounding * system.shift_per_rounding);
+        let (sign, margin) = (system.goal.sign, system.margin);
         offers.clear();
         for (index, &(cell, shift)) in visits.iter().enumerate() {
             let Shape::Linear { to_foot, to_slope, curl } = &cell.shape else { continue };

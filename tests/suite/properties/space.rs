@@ -1,9 +1,9 @@
-//! Random Hamilton–Jacobi equations in the plane that reduce to a line, where another solver applies.
+//! Random Hamilton–Jacobi equations in the plane that reduce to a line, or have a closed form.
 
 use shockhull::prelude::*;
 
 use super::for_each_seed;
-use crate::references::{mean_difference, on_centres};
+use crate::references::{distance_to_polygon, mean_difference, on_centres};
 
 #[test]
 fn sums_of_problems_on_a_line_are_solved_within_their_estimate() {
@@ -56,5 +56,33 @@ fn sums_of_problems_on_a_line_are_solved_within_their_estimate() {
                 2.0 * time
             )),
         }
+    });
+}
+
+#[test]
+fn wells_spread_as_the_polygon_of_their_speeds() {
+    for_each_seed(8, |random| {
+        let (sides, time) = (random.u32(3..6), 0.2 + random.f64());
+        let (squeeze, steepness) = (10f64.powf(-random.f64()), 10f64.powf(2.0 * random.f64()));
+        let (sin, cos) = (3.0 * random.f64()).sin_cos();
+        let corner = |k: u32| {
+            let (y, x) = ((f64::from(k) + 0.8 * random.f64()) * std::f64::consts::TAU / f64::from(sides)).sin_cos();
+            [cos * x - sin * squeeze * y, sin * x + cos * squeeze * y]
+        };
+        let speeds: Vec<[f64; 2]> = (0..sides).map(corner).collect();
+        let planes = speeds.iter().map(|[a, b]| format!("({a})*p+({b})*q"));
+        let hamiltonian = planes.reduce(|most, plane| format!("max({most},{plane})")).unwrap();
+        let solve = || {
+            let well = Field::formula(&format!("-exp(-{steepness}*(x^2+y^2))"), [-2.0..2.0, -2.0..2.0])?;
+            HamiltonJacobi::new(Hamiltonian::formula(&hamiltonian)?, &well)?.solve(time, &well.mesh(21)?)
+        };
+        let solution = solve().map_err(|error| error.to_string())?;
+        let distance = |x: f64, y: f64| time * distance_to_polygon(&speeds, x / time, y / time);
+        let exact = on_centres(&solution.mesh(), |x, y| -(-steepness * distance(x, y).powi(2)).exp());
+        let (error, estimate) = (mean_difference(&solution.values(), &exact), solution.error_estimate());
+        if error <= estimate && solution.warning().is_none() {
+            return Ok(());
+        }
+        Err(format!("{error:e}, estimated {estimate:e}, for {hamiltonian}, steepness {steepness}, t = {time}"))
     });
 }
