@@ -2,7 +2,6 @@
 
 use std::array::from_fn;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::{FIRST_ROUNDING, Goal, Sheets, cell};
 use crate::hj::HamiltonJacobi;
@@ -127,9 +126,13 @@ pub(in crate::hj) fn solve<const D: usize>(
     let (has_kinks, mut known) = (sheets.system.rounding > 0.0, sheets.on_lattice(&all, None)?);
     let (mut cuts, mut missed, mut round_off) = (vec![sheets], f64::INFINITY, 0.0);
     for attempt in 0..ATTEMPTS {
-        // Kinks are where characteristics go missing, so with them most points are checked at once.
-        let checked =
-            if attempt > 0 { all } else { Points::new(mesh, [[24, 8], [256, 40]][usize::from(has_kinks)][D - 2]) };
+        // Kinks are where characteristics go missing, so with them most points are checked at once, if that is affordable.
+        let most = match (has_kinks, cuts[0].is_costly()) {
+            (false, _) => [24, 8],
+            (true, true) => [128, 14],
+            (true, false) => [256, 40],
+        };
+        let checked = if attempt > 0 { all } else { Points::new(mesh, most[D - 2]) };
         (along, rounding) = (
             if has_kinks {
                 along + 8
@@ -147,7 +150,7 @@ pub(in crate::hj) fn solve<const D: usize>(
         let Some(again) = sheets.on_lattice(&checked, None) else { break };
         missed = known.merge(&again, &checked, goal);
         round_off = cuts[0].round_off(survey, magnitude(again.columns[0].iter().copied().filter(|w| w.is_finite())));
-        let is_costly = sheets.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS / 6;
+        let is_costly = sheets.is_costly();
         cuts.push(sheets);
         if missed + known.doubt() <= 100.0 * round_off || is_costly {
             break;
@@ -155,7 +158,8 @@ pub(in crate::hj) fn solve<const D: usize>(
     }
     let sharp = has_kinks.then(|| Sheets::sharp(problem, survey, goal, along + 8));
     if let Some(sharp) = &sharp {
-        missed += known.uncover(sharp, mesh, round_off)?;
+        // If this search is too costly, all that the last rounding can hide stays in doubt.
+        missed += known.uncover(sharp, mesh, round_off).unwrap_or(cuts.last()?.system.margin);
     }
     let error = missed + known.doubt() + round_off;
     if !error.is_finite() || !known.columns[0].iter().all(|w| w.is_finite()) {

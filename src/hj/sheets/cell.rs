@@ -111,18 +111,9 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
         let is_linear = curl < 0.25
             && magnitude(slope_off)
                 <= 0.3 * magnitude(spread) + if system.is_scout { 1e-13 } else { 1e-6 } * system.scales[1];
-        let mut around = hull(corners.clone().map(image_of).chain([image]));
-        let mut bent = Shape::SPREAD;
-        if system.rounds_hamiltonian && !is_linear {
-            let seen: Vec<_> = corners.clone().map(|corner| (data[corner].slope, hamiltonian[corner])).collect();
-            let hidden = system.hamiltonian.at_points(&hiding_places(&seen), system.rounding);
-            let hidden = hidden.iter().filter(|jet| jet.is_finite()).map(|jet| plus(foot, time, jet.slope));
-            let images: Vec<_> = corners.map(image_of).chain(hidden).collect();
-            around = hull(images.iter().copied().chain([image]));
-            bent = Shape::fan(image, &images, half);
-        }
+        let around = hull(corners.clone().map(image_of).chain([image]));
         // Beside a rounded kink the linear model is far off, but the images still lie near those of the corners.
-        let bounds = padded(
+        let mut bounds = padded(
             &around,
             from_fn(|k| {
                 (1.2 * off[k]).min(0.6 * sizes(&around)[k])
@@ -130,6 +121,16 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
                     + 4.0 * f64::EPSILON * image[k].abs()
             }),
         );
+        let mut bent = Shape::SPREAD;
+        if system.rounds_hamiltonian && !is_linear {
+            let seen: Vec<_> = corners.clone().map(|corner| (data[corner].slope, hamiltonian[corner])).collect();
+            let hidden = system.hamiltonian.at_points(&hiding_places(&seen), system.rounding);
+            let hidden = hidden.iter().filter(|jet| jet.is_finite()).map(|jet| plus(foot, time, jet.slope));
+            let images: Vec<_> = hidden.chain(corners.map(image_of)).collect();
+            let fan = hull(images.iter().copied());
+            let fan = padded(&fan, sizes(&fan).map(|size| 0.1 * size));
+            (bounds, bent) = (hull([bounds.0, bounds.1, fan.0, fan.1].into_iter()), Shape::fan(image, &images, half));
+        }
         let reach: [f64; D] = from_fn(|k| (bounds.1[k] - image[k]).max(image[k] - bounds.0[k]));
         let to_slope = product(&bend, &to_foot);
         let hides = |feature: &Bounds<D>| {

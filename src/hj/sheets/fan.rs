@@ -12,7 +12,9 @@ pub(super) fn hiding_places<const D: usize>(corners: &[([f64; D], Jet<D>)]) -> V
     let mut places = Vec::new();
     // A facet between two others rises highest above them where their planes cross.
     for (index, (from, here)) in corners.iter().enumerate() {
-        for (to, there) in &corners[..index] {
+        // In three dimensions only the edges are worth their cost.
+        let others = (0..index).filter(|other| D == 2 || (index ^ other).is_power_of_two());
+        for (to, there) in others.map(|other| &corners[other]) {
             let way = minus(*to, *from);
             let share = (here.value - there.value + dot(there.slope, way)) / dot(minus(there.slope, here.slope), way);
             places.extend((0.0..1.0).contains(&share).then(|| plus(*from, share, way)));
@@ -20,7 +22,8 @@ pub(super) fn hiding_places<const D: usize>(corners: &[([f64; D], Jet<D>)]) -> V
     }
     // A norm is fastest along an axis where its other slopes are least.
     let (low, high) = hull(corners.iter().map(|corner| corner.0));
-    for (axis, end) in (0..D).flat_map(|axis| [(axis, low[axis]), (axis, high[axis])]) {
+    let crosses_zero = |axis: &usize| (0..D).any(|k| k != *axis && low[k] < 0.0 && 0.0 < high[k]);
+    for (axis, end) in (0..D).filter(crosses_zero).flat_map(|axis| [(axis, low[axis]), (axis, high[axis])]) {
         places.push(from_fn(|k| if k == axis { end } else { low[k].max(0.0).min(high[k]) }));
     }
     places

@@ -156,6 +156,10 @@ impl<const D: usize> Sheets<D> {
         Self { system, blocks, scout: None }
     }
 
+    fn is_costly(&self) -> bool {
+        self.system.cells_made.load(Ordering::Relaxed) > cell::MOST_CELLS / 6
+    }
+
     /// The share of the cells in which the slope of the data is far from linear.
     fn coarseness(&self) -> f64 {
         let cells = || self.blocks.iter().flat_map(|block| &block.cells);
