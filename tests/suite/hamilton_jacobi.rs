@@ -121,6 +121,15 @@ fn rounding_hides_no_characteristic_in_a_flat_tail() {
 }
 
 #[test]
+fn the_smooth_rim_of_a_well_is_no_ridge() {
+    let data = Field::formula("-max(0,1-x^2-y^2)^3", [-3.0..3.0, -3.0..3.0]).unwrap();
+    for (hamiltonian, speeds) in [("abs(p)+abs(q)", &SQUARE), ("max(abs(p),abs(q))", &DIAMOND)] {
+        let exact = |x, y| -(1.0 - distance_to_polygon(speeds, x, y).powi(2)).max(0.0).powi(3);
+        assert_everywhere(&solve(hamiltonian, &data, 1.0, 60).unwrap(), exact, 1e-8);
+    }
+}
+
+#[test]
 fn a_slope_whose_square_underflows_is_no_infinite_speed() {
     let solution = solve("eikonal", &square("-exp(-100*(x^2+y^2))"), 1.0, 20).unwrap();
     assert_everywhere(&solution, |x, y| -(-100.0 * shrunk(x.hypot(y), 1.0).powi(2)).exp(), 1e-12);

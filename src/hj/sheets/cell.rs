@@ -9,7 +9,7 @@ use super::fan::hiding_places;
 use crate::hj::Route;
 use crate::hj::matrix::{Matrix, apply, dot, invariants, inverse, minus, plus, product, stretch};
 
-use crate::numeric::magnitude;
+use crate::numeric::{self, magnitude};
 use crate::space::{Bounds, Jet, hull, lattice, padded, ravel, sizes};
 
 /// About 1 GiB.
@@ -126,7 +126,7 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
             let seen: Vec<_> = corners.clone().map(|corner| (data[corner].slope, hamiltonian[corner])).collect();
             let hidden = system.hamiltonian.at_points(&hiding_places(&seen), system.rounding);
             let hidden = hidden.iter().filter(|jet| jet.is_finite()).map(|jet| plus(foot, time, jet.slope));
-            let images: Vec<_> = hidden.chain(corners.map(image_of)).collect();
+            let images: Vec<_> = hidden.chain(corners.clone().map(image_of)).collect();
             let fan = hull(images.iter().copied());
             let fan = padded(&fan, sizes(&fan).map(|size| 0.1 * size));
             (bounds, bent) = (hull([bounds.0, bounds.1, fan.0, fan.1].into_iter()), Shape::fan(image, &images, half));
@@ -139,9 +139,18 @@ fn cut<const D: usize>(system: &System<D>, corner: [f64; D], size: [f64; D], sid
                 && (0..D).all(|k| (home[k] - feature.0[k].midpoint(feature.1[k])).abs() < half[k] + 2.5 * size[k])
         };
         let is_blind = system.features.iter().any(hides);
+        let is_ridge = || {
+            let bending = |k: usize| system.goal.sign * dot(minus(data[k].slope, slope), minus(feet[k], foot));
+            let (least, most) = numeric::bounds(corners.clone().map(bending));
+            // The rim of a flat tail is far from quadratic too, but its slope does not jump.
+            let is_kinked = magnitude(slope_off) > 0.3 * magnitude(spread).max(0.03 * system.scales[1]);
+            is_kinked && most < -0.1 * least && magnitude(half) < 1e-3 * system.scales[0]
+        };
         let (shape, slack) = match () {
             () if is_blind || has_step => (Shape::SPREAD, f64::INFINITY),
             () if !is_finite => (Shape::Broken, f64::INFINITY),
+            // A sharp ridge wins nowhere, and halving along it would never end.
+            () if system.margin < 0.0 && system.goal.route == Route::HopfLax && is_ridge() => (Shape::Folded, 0.0),
             // Legendre's inequality at the middle's slope bounds what any foot brings, however wide its fan.
             () if !is_linear && system.goal.route == Route::HopfLax && system.rounding > 0.0 => {
                 (bent, 1.3 * dot(plus(spread, 1.0, slope_off), half))

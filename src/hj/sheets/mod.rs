@@ -55,7 +55,7 @@ struct System<const D: usize> {
     rounding: f64,
     shift_per_rounding: f64,
     rounds_hamiltonian: bool,
-    /// By how much a cell may seem to lose, and still be searched.
+    /// By how much a cell may seem to lose, and still be searched. If negative, by how much it must seem to win.
     margin: f64,
     /// Whether it has kinks that are not rounded, and so only suggests characteristics.
     is_scout: bool,
