@@ -80,7 +80,7 @@ pub use error::{Error, Result};
 pub use files::{DataFile, Table};
 pub use formula::number;
 pub use line::problem::{Boundary, Flux, Initial, Problem, Route, Source, Storage, TwoPhase};
-pub use line::solution::{History, Shock, Shocks, Solution, waves};
+pub use line::solution::{History, Shock, Shocks, Solution, Values, waves};
 pub use plot::{Animation, Figure, Plot, Series};
 #[cfg(feature = "polars")]
 pub use polars;

@@ -22,6 +22,7 @@ pub(crate) use features::{around, cells_to_see, is_jump};
 pub use field::Field;
 pub(crate) use function::Function;
 pub use grid::Grid;
+pub(crate) use grid::MOST_POINTS;
 pub(crate) use jets::{Jet, Jets};
 pub use mesh::Mesh;
 pub(crate) use multivariate::Multivariate;

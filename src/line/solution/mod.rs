@@ -6,6 +6,7 @@ mod history;
 mod notes;
 mod shocks;
 mod solve;
+mod values;
 pub mod waves;
 
 use std::ops::Range;
@@ -20,6 +21,7 @@ use crate::numeric::{EPSILON, Ends, Piecewise};
 use crate::space::Grid;
 pub use history::History;
 pub use shocks::{Shock, Shocks};
+pub use values::Values;
 
 /// The entropy solution `u(t, ·)` at one time, on the whole line. It is cheap to clone.
 /// As a [`Snapshot`](crate::Snapshot) it gives many values or averages at once, and tables.
