@@ -87,6 +87,118 @@ fn a_long_record_of_rain_is_marched() {
 }
 
 #[test]
+fn a_source_along_the_line_is_joined_by_lines_and_may_jump() {
+    let source = Source::along(&[0.0, 1.0, 2.0, 2.0, 3.0], &[0.0, 2.0, 2.0, -1.0, -1.0]);
+    let solution = problem("u", "0", -1.0..5.0).with_source(source).unwrap().solve(1.5).unwrap();
+    // What is at x has gathered the source since x − t. Beyond the samples it keeps their end values.
+    let gathered = |x: f64| x.clamp(0.0, 1.0).powi(2) + 2.0 * (x.clamp(1.0, 2.0) - 1.0) - (x - 2.0).max(0.0);
+    assert_eq!(solution.route(), Route::Marching);
+    for x in grid(-1.0..5.0, 37).centres() {
+        assert_close(solution.at(x), gathered(x) - gathered(x - 1.5), 1e-12);
+    }
+}
+
+#[test]
+fn a_storage_may_be_a_closure() {
+    let langmuir = Storage::function(|u| u + 2.0 * u / (1.0 + u));
+    let column = problem("u", "if(0<x<4,1,0)", -1.0..9.0).with_storage(langmuir).unwrap();
+    let solution = column.solve(3.0).unwrap();
+    // The front moves at [u]/[m] = 1/2, and in the fan behind it x/t = 1/m′ = 1/(1 + 2/(1 + u)²).
+    assert_eq!(solution.route(), Route::Marching);
+    assert_close(solution.shocks()[0].position(), 5.5, 1e-10);
+    for x in [1.1f64, 1.5, 1.9] {
+        assert_close(solution.at(x), (2.0 * x / (3.0 - x)).sqrt() - 1.0, 1e-9);
+    }
+}
+
+#[test]
+fn the_estimate_covers_the_singular_start_of_runoff_from_a_dry_bed() {
+    for (flux, power) in [("u^1.5", 1.5), ("u^(5/3)", 5.0 / 3.0), ("u^1.2", 1.2f64)] {
+        let plane = with_source(problem(flux, "0", 0.0..1.0), "1").with_left(0.0).unwrap();
+        for time in [0.5, 2.0, 10f64] {
+            // The estimate is a mean over all of the waves, also where they have left the domain.
+            let (solution, places) = (plane.solve(time).unwrap(), grid(0.0..time.powf(power).max(1.0), 1000).centres());
+            let exact: Vec<f64> = places.iter().map(|x| x.powf(power.recip()).min(time)).collect();
+            let error = mean_difference(&solution.at_points(&places), &exact) / time;
+            assert!(
+                error <= solution.error_estimate() && solution.error_estimate() < 1e-10,
+                "{flux}: {error:e}, {solution}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_history_is_right_at_and_beside_the_centre_of_a_fan() {
+    let data = |text: &str| Initial::formula(text, 0.0..710.0).unwrap();
+    let fans = [
+        (data("if(x<355,1,0)").periodic(), 0.0),
+        (data("if(x<355,1,-0.3)").periodic(), 0.0),
+        (data("if(x<355,-0.3,1)"), 355.0),
+    ];
+    let times = [1e-4, 1e-2, 3.0];
+    for (data, centre) in fans {
+        let fan = Problem::new(Flux::burgers(), data).unwrap().with_route(Route::Marching);
+        for x in [0.0, 2f64.powi(-30), 2f64.powi(-20)] {
+            // The state is 1 until the fan arrives at t = x, and then x/t.
+            let history = fan.history_at(centre + x, &times).unwrap();
+            for ((t, state), passed) in times.into_iter().zip(history.states()).zip(history.passed()) {
+                assert_close(state, x / t, 1e-12 / t);
+                assert_close(passed, x - 0.5 * x * x / t, 1e-12);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_transonic_fan_on_the_seam_of_a_ring_passes_the_capacity() {
+    let data = Initial::formula("0.5+0.5*tanh((x-2.02)/0.2)", -2.5..7.5).unwrap().periodic();
+    let ring = Problem::new(Flux::formula("0.37*u-0.879*u^2").unwrap(), data).unwrap();
+    let solution = ring.with_route(Route::Marching).solve(0.25).unwrap();
+    assert_close(solution.primitive(-2.5), -0.25 * 0.37 * 0.37 / (4.0 * 0.879), 1e-14);
+}
+
+#[test]
+fn a_place_on_a_characteristic_at_rest_is_not_lost_between_its_panels() {
+    let waves = problem("450000*sqrt(1.5/9+(u/450000)^2)", "450000*abs(sin(2*pi*(x/6.5)))", 0.0..6.5);
+    let (marched, time) = (waves.with_tolerance(1e-5).with_route(Route::Marching), 46200.0);
+    let history = marched.history_at(0.0, &[1.0, time]).unwrap();
+    assert_close(history.states()[0] / 450000.0, 0.0, 1e-13);
+    assert_close(history.passed()[1] / (450000.0 * time), 6f64.sqrt().recip(), 1e-15);
+}
+
+#[test]
+fn a_place_on_a_standing_shock_is_not_lost_as_rounding_moves_the_shock() {
+    let ring = Problem::new(Flux::burgers(), Initial::formula("-sin(2*pi*x)", 0.0..1.0).unwrap().periodic()).unwrap();
+    for time in [30.0, 300.0, 2394.0] {
+        // The state on the shock has come from y, where y = t sin 2πy, and all that started nearer has passed.
+        let y = (0..50).fold(0.5, |y: f64, _| 0.5 - (y / time).asin() / TAU);
+        let history = ring.with_route(Route::Marching).history_at(0.0, &[time]).unwrap();
+        assert_close(history.passed()[0], (1.0 - (TAU * y).cos()) / TAU - 0.5 * y * y / time, 1e-12);
+    }
+}
+
+#[test]
+fn nothing_passes_the_resting_edge_of_a_fan_of_many_thin_panels() {
+    let data = Initial::formula("max(0,min(1,1-x/0.23))", -212.5..637.5).unwrap().periodic();
+    let ring = Problem::new(Flux::formula("u^1.67").unwrap(), data).unwrap().with_route(Route::Marching);
+    for time in [0.012, 0.12, 1.2] {
+        assert_close(ring.history_at(-212.5, &[time]).unwrap().passed()[0], 0.0, 1e-12);
+    }
+}
+
+#[test]
+fn a_history_sees_a_shock_that_passes_and_soon_comes_back() {
+    // The states are 1.5 − t and 0.5 − t, so the shock is at t − t²/2 and turns at x = 0.5.
+    let step = with_source(Problem::new(Flux::burgers(), Initial::riemann(1.5, 0.5)).unwrap(), "-1");
+    for until in [1.7, 2.3, 3.1] {
+        let history = step.history_at(0.5 - 1e-6, &[1.0, until]).unwrap();
+        assert_close(history.states()[0], 0.5, 1e-13);
+        assert_close(history.passed()[0], 1.0 / 24.0 + 1e-6, 1e-13);
+    }
+}
+
+#[test]
 fn a_closure_may_jump_in_x() {
     let flux = Flux::varying(|u, x, _| if x < 0.0 { 2.0 } else { 1.0 } * u * (1.0 - u));
     let solution =

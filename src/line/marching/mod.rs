@@ -54,6 +54,7 @@ pub(crate) use outcome::at_start;
 use panel::Panel;
 pub(crate) use probe::Probe;
 use row::Row;
+use scales::Scales;
 use setup::Setup;
 use start::Graph;
 pub(crate) use trails::{Leg, Page, Ray, Trails};
@@ -80,6 +81,7 @@ pub(crate) type Marched<T> = Result<T, Halt>;
 /// The part of the x–t plane that one panel covers between two times. Tiles cover the plane without overlap.
 pub(crate) struct Tile<'a> {
     panel: &'a Panel,
+    scales: &'a Scales,
     times: (f64, f64),
     /// Whether it is the first and the last of a line.
     is_outermost: [bool; 2],
@@ -103,7 +105,7 @@ pub(crate) fn solve(
 ) -> Marched<Vec<Outcome>> {
     let setup = Setup::new(problem, fitted, times[times.len() - 1])?;
     let scales = setup.scales(BURST.0 + BURST.1 * setup.pieces());
-    let mut march = March::new(Row::new(Accounts::new(problem), observer), &scales);
+    let mut march = March::new(Row::new(Accounts::new(problem), &scales, observer), &scales);
     let (mut outcomes, mut graph) = (Vec::new(), Some(Graph::of_data(&fitted.data.function)));
     for pair in setup.switches.windows(2) {
         let epoch = setup.epoch((pair[0], pair[1]), &scales)?;

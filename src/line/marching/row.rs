@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::accounts::Accounts;
 use super::panel::{Edge, Panel};
 use super::patch::Patch;
+use super::scales::Scales;
 use super::{Leg, Observer, Tile};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +61,7 @@ pub(super) struct Row<'a> {
     pub opened: Vec<usize>,
     pub changed: Vec<usize>,
     pub accounts: Accounts<'a>,
+    scales: &'a Scales,
     observer: &'a mut dyn Observer,
 }
 
@@ -77,7 +79,7 @@ impl std::ops::IndexMut<usize> for Row<'_> {
 }
 
 impl<'a> Row<'a> {
-    pub fn new(accounts: Accounts<'a>, observer: &'a mut dyn Observer) -> Self {
+    pub fn new(accounts: Accounts<'a>, scales: &'a Scales, observer: &'a mut dyn Observer) -> Self {
         Self {
             cells: Vec::new(),
             unused: Vec::new(),
@@ -86,6 +88,7 @@ impl<'a> Row<'a> {
             opened: Vec::new(),
             changed: Vec::new(),
             accounts,
+            scales,
             observer,
         }
     }
@@ -136,7 +139,7 @@ impl<'a> Row<'a> {
         let at_site = [Some(id), self[id].after]
             .map(|joint| joint.is_some_and(|joint| matches!(self[joint].joint.kind, Kind::Site(_))));
         let Some(panel) = self.cells[id].panel.as_mut().filter(|panel| panel.since < self.now) else { return };
-        let tile = Tile { panel, times: (panel.since, self.now), is_outermost: ends, at_site };
+        let tile = Tile { panel, scales: self.scales, times: (panel.since, self.now), is_outermost: ends, at_site };
         self.accounts.add(&tile);
         self.observer.tile(&tile);
         panel.since = self.now;

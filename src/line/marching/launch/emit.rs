@@ -58,7 +58,7 @@ impl Launcher<'_> {
             return Ok(patch.map(|patch| Patch { noise: patch.noise + blur, ..patch }));
         }
         let mut patch = Patch { until: self.now + step, noise: blur, ..self.empty(Origin::Emitter, born, skew) };
-        let (mut age, mut trial) = (0.0, step);
+        let (mut age, mut trial, mut misplacement, first_states) = (0.0, step, 0.0, u);
         while age < step {
             let flown = self.fly([&x, &u, &starts.map(|start| start + age)], &mut trial, step - age)?;
             let Some((mut flight, length)) = flown.filter(|_| patch.layers.len() < MOST_LAYERS) else {
@@ -68,9 +68,11 @@ impl Launcher<'_> {
                 return Ok(None);
             }
             let end = if length == step - age { step } else { age + length };
-            self.add_layer(&mut patch, &flight, (age, end), LANES);
+            misplacement += self.add_layer(&mut patch, &flight, (age, end), LANES);
             (age, trial, x, u) = (end, length * flight.next_factor, flight.x[LAST], flight.u[LAST]);
         }
+        // Its graph runs through all ages, so it has a height even if every characteristic does the same.
+        self.scales.add_error(misplacement * magnitude((0..LANES).map(|k| u[k] - first_states[k])));
         Ok(Some(Patch { next_step: trial.max(step), ..patch }))
     }
 }

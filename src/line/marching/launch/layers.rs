@@ -85,7 +85,8 @@ impl Launcher<'_> {
         }
     }
 
-    pub(super) fn add_layer(&self, patch: &mut Patch, flight: &Flight, ages: (f64, f64), rows: usize) {
+    /// Returns the error that the layer leaves in the places.
+    pub(super) fn add_layer(&self, patch: &mut Patch, flight: &Flight, ages: (f64, f64), rows: usize) -> f64 {
         let (x, u) = (&flight.x[rows - 1], &flight.u[rows - 1]);
         let errors = [flight.errors[0] + tail(x), flight.errors[1] + tail(u)];
         // The sizes to come give a scale to a start from nothing. But if errors grow with them, they must not excuse any yet.
@@ -96,13 +97,27 @@ impl Launcher<'_> {
             self.scales.notice(&states, &speeds, &flows);
         }
         let width = spread(x).max(if patch.skew == 0.0 { 0.0 } else { (x[0] - flight.x[0][0]).abs() });
-        self.scales.add_error(errors[0] * spread(u) + errors[1] * width);
+        let layer = Layer { ages, x: Surface::through(&flight.x), u: Surface::through(&flight.u) };
+        let misplacement = errors[0].max(self.error_of_start(flight, &layer));
+        self.scales.add_error(misplacement * spread(u) + errors[1] * width);
         patch.noise = patch.noise.max(MAGNIFIED * (errors[0] + f64::EPSILON * magnitude(*x)));
         patch.state_noise = patch.state_noise.max(flight.allowed[1]);
         patch.may_fold |= flight.x[1..rows].iter().any(is_nearly_folded);
         let (low, high) = self.law.states;
         patch.may_leave |= any_value(&flight.u, |state| state < low || state > high);
-        patch.layers.push(Layer { ages, x: Surface::through(&flight.x), u: Surface::through(&flight.u) });
+        patch.layers.push(layer);
+        misplacement
+    }
+
+    /// Collocation gives the first time no weight, so the tail hides most of the error of a speed that starts as a root does.
+    /// This is what the speed at that time would have changed, with the weight that Clenshaw and Curtis give it.
+    fn error_of_start(&self, flight: &Flight, layer: &Layer) -> f64 {
+        const WEIGHT: f64 = 1.0 / (LAST * LAST) as f64;
+        let speeds = self.law.speeds(&flight.u[0], &flight.x[0], &flight.times[0]);
+        let half = 0.5 * (layer.ages.1 - layer.ages.0);
+        let defects = [0, LANES / 2, LAST].map(|k| half * speeds[k] - layer.x.with_slopes_at(NODES[k], -1.0)[2]);
+        // A defect that leaves no trace in the tail is only the speed on the other side of a kink.
+        (WEIGHT * magnitude(defects)).min(MAGNIFIED * flight.errors[0])
     }
 }
 
