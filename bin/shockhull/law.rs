@@ -145,7 +145,9 @@ impl Law {
     /// The law in the plane that has this flux along x.
     pub fn in_plane(&self, flux_y: &str) -> Result<PlaneProblem> {
         if self.has_more() {
-            return Err(Error::Invalid("boundaries, gates, sources and storage are for a law on a line".into()));
+            return Err(Error::Invalid(
+                "boundaries, gates, sources, storage and viscosity are for a law on a line".into(),
+            ));
         }
         let problem =
             PlaneProblem::new(self.flux.flux()?, about("--flux-y", Flux::formula(flux_y))?, self.data.field()?)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use clap::{Args, ValueEnum};
 use shockhull::paper::{Cloud, PlaneCloud, PlanePaper, Stages};
-use shockhull::{Error, Plot, Problem, Result, Route, Series, Snapshot, Solution, Table};
+use shockhull::{Error, Plot, Points, Problem, Result, Route, Series, Snapshot, Solution, Table};
 
 use crate::law::Law;
 use crate::output::{Cells, Output, check_rows, overlaid};
@@ -95,7 +95,11 @@ fn view_each<View>(
     while let Some(chunk) = rest.split_off(..count.min(rest.len())).filter(|chunk| !chunk.is_empty()) {
         for solution in problem.solve_many(chunk)? {
             // A march starts from zero for each chunk, and its solutions are small.
-            count = if solution.route() == Route::Marching { count.max(1024) } else { count };
+            count = if matches!(solution.route(), Route::Marching | Route::SpectralElements) {
+                count.max(1024)
+            } else {
+                count
+            };
             views.push(view(&solution)?);
             tell(&solution);
             if solution.time() == last {
@@ -131,6 +135,9 @@ pub struct Solve {
     filter: bool,
     #[command(flatten)]
     cells: Cells,
+    /// Add the column slope, u_x, to a table of point values on a line
+    #[arg(long, help_heading = "Output", conflicts_with_all = ["averages", "flux_y", "points", "filter"])]
+    slopes: bool,
     #[command(flatten)]
     at: At,
     #[command(flatten)]
@@ -142,7 +149,11 @@ impl Solve {
         let (is_picture, points) = (self.output.is_picture()?, self.choice.points(&self.cells)?);
         if self.filter && self.choice.method != Method::Paper {
             return Err(Error::Invalid("--filter is for --method paper".into()));
-        } else if self.at.are_given() {
+        } else if self.slopes {
+            self.choice.check_is_entropy("--slopes")?;
+            self.output.check_is_table("--slopes")?;
+        }
+        if self.at.are_given() {
             self.choice.check_is_entropy("--at")?;
             self.output.check_is_table("--at")?;
             return self.output.write_tables(&self.tables_at_points()?);
@@ -159,7 +170,7 @@ impl Solve {
         self.cells.grid(window.clone().unwrap_or(problem.initial().domain()), times.len())?;
         let table_on = |solution: &Solution, default| {
             let grid = self.cells.grid(window.clone().unwrap_or(default), times.len())?;
-            self.cells.table(solution, &(&grid).into())
+            self.with_slopes(solution, self.cells.table(solution, &(&grid).into())?)
         };
         if !is_picture {
             return self.output.write_tables(&view_each(&problem, &times, &window, |solution| {
@@ -188,15 +199,38 @@ impl Solve {
                 solution.table_at(points)
             })
         } else {
-            let problem = self.law.problem()?;
-            points::tables(&self.at.points(1)?, &times, |time, points| {
+            let (problem, points) = (self.law.problem()?, self.at.points(1)?);
+            if problem.viscosity() > 0.0 && times.is_empty() && !points.times().is_empty() {
+                return Ok(vec![self.viscous_at_own_times(&problem, &points)?]);
+            }
+            points::tables(&points, &times, |time, points| {
                 let (solution, x) = (problem.solve(time)?, points.coordinates(0));
                 let window = x.iter().fold(x[0]..x[0], |window, &x| window.start.min(x)..window.end.max(x));
                 report.add(&solution, solution.error_estimate(), solution.notes(window));
-                solution.table_at(points)
+                self.with_slopes(&solution, solution.table_at(points)?)
             })
         };
         tables.inspect(|_| report.tell())
+    }
+
+    /// A viscous solution needs no profile for each time.
+    fn viscous_at_own_times(&self, problem: &Problem, points: &Points) -> Result<Table> {
+        let (x, t) = (points.coordinates(0), points.times().to_vec());
+        if self.slopes {
+            return Err(Error::Invalid("--slopes needs a --time, which all points share".into()));
+        }
+        let values = problem.values_at(&x, &t)?;
+        tell(format_args!("{} points, estimated error {:.1e}", x.len(), values.error_estimate()));
+        values.warning().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        Table::new().with("t", t)?.with("x", x)?.with("u", values.into_vec())
+    }
+
+    fn with_slopes(&self, solution: &Solution, table: Table) -> Result<Table> {
+        let slopes = self.slopes.then(|| solution.slopes_at(table.column("x").unwrap_or_default()));
+        match slopes {
+            Some(slopes) => table.with("slope", slopes),
+            None => Ok(table),
+        }
     }
 
     fn run_in_plane(&self, flux_y: &str, points: Option<usize>) -> Result<()> {
@@ -254,6 +288,13 @@ impl Shocks {
             return Err(Error::Invalid("the conservative solution oscillates instead of forming shocks".into()));
         }
         let (problem, times) = (self.law.problem()?, self.law.times()?);
+        if problem.viscosity() > 0.0 {
+            return Err(Error::Invalid(
+                "with --viscosity there are no shocks, only smooth layers: solve shows them, and without --viscosity \
+                 shocks lists where they would be"
+                    .into(),
+            ));
+        }
         let views: Vec<(shockhull::Shocks, Option<Plot>)> = match self.choice.stages(&problem, &times)? {
             Some(stages) => {
                 stages.iter().map(|stages| (stages.shocks(), is_picture.then(|| stages.cloud().plot()))).collect()

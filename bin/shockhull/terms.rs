@@ -1,14 +1,14 @@
-//! The options for the source and the storage of a balance law.
+//! The options for the source, the storage and the viscosity.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use shockhull::{Problem, Result, Source, Storage};
+use shockhull::{Problem, Result, Source, Storage, number};
 
 use crate::values::{about, note_if_held, read_table};
 
 #[derive(Args)]
-#[command(next_help_heading = "Balance law m(u)_t + f(u,x,t)_x = g(u,x,t)")]
+#[command(next_help_heading = "Balance law m(u)_t + f(u,x,t)_x = g(u,x,t) + ν u_xx")]
 pub struct Terms {
     /// The source g, a formula in u, x and t. It may jump in x and t
     #[arg(long, value_name = "FORMULA", conflicts_with_all = ["source_table", "source_columns"])]
@@ -28,11 +28,17 @@ pub struct Terms {
     /// Which columns of that table
     #[arg(long, value_name = "U,M", requires = "storage_table")]
     storage_columns: Option<String>,
+    /// The viscosity ν. The solution then takes the values of --left and --right, and has no shocks [default: 0]
+    #[arg(long, value_name = "NU")]
+    viscosity: Option<String>,
 }
 
 impl Terms {
     pub fn are_given(&self) -> bool {
-        self.source.is_some() || self.source_table.is_some() || self.storage.is_some() || self.storage_table.is_some()
+        let is_viscous =
+            self.viscosity.as_ref().is_some_and(|viscosity| !number(viscosity).is_ok_and(|value| value == 0.0));
+        let has_source = self.source.is_some() || self.source_table.is_some();
+        is_viscous || has_source || self.storage.is_some() || self.storage_table.is_some()
     }
 
     pub fn added_to(&self, mut problem: Problem, until: f64) -> Result<Problem> {
@@ -48,6 +54,9 @@ impl Terms {
         } else if let Some(path) = &self.storage_table {
             problem = problem.with_storage(read_table("--storage", path, &self.storage_columns, Storage::read)?)?;
         }
-        Ok(problem)
+        match &self.viscosity {
+            Some(viscosity) => problem.with_viscosity(about("--viscosity", number(viscosity))?),
+            None => Ok(problem),
+        }
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Outcome {
     pub error: f64,
     /// The same, as the checks against the typed problem measure it.
     pub faults: Estimate,
+    /// What rounding may cost a single value, inside the steepest viscous layer.
+    pub in_layers: f64,
     /// Whether any wave has come in at the left and at the right boundary.
     pub entered: [bool; 2],
     pub balanced: Option<Balanced>,
@@ -37,7 +39,16 @@ pub(crate) struct Balanced {
 
 impl Outcome {
     pub fn new(profile: Piecewise, jumps: Vec<Jump>, anchor: (f64, f64), error: f64) -> Self {
-        Self { profile, jumps, anchor, error, faults: Estimate::NONE, entered: [false; 2], balanced: None }
+        Self {
+            profile,
+            jumps,
+            anchor,
+            error,
+            in_layers: 0.0,
+            faults: Estimate::NONE,
+            entered: [false; 2],
+            balanced: None,
+        }
     }
 
     pub fn primitive(&self, x: f64) -> f64 {

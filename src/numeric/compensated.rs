@@ -9,6 +9,12 @@ pub(crate) struct Compensated {
     low: f64,
 }
 
+impl From<f64> for Compensated {
+    fn from(high: f64) -> Self {
+        Self { high, low: 0.0 }
+    }
+}
+
 impl Compensated {
     pub fn plus(self, term: f64) -> Self {
         let high = self.high + term;

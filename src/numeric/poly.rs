@@ -123,6 +123,14 @@ impl Poly {
         Self { terms, len: if slope == 0.0 { self.len } else { self.len.max(2) } }
     }
 
+    /// The same function of `−s`.
+    pub fn reversed(&self) -> Self {
+        Self {
+            terms: std::array::from_fn(|power| if power % 2 == 0 { self.terms[power] } else { -self.terms[power] }),
+            ..*self
+        }
+    }
+
     pub fn set_constant(&mut self, constant: f64) {
         self.terms[0] = constant;
     }

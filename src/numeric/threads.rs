@@ -32,6 +32,18 @@ pub(crate) fn filled(len: usize, fill: impl Fn(usize, &mut [f64]) + Sync) -> Vec
     values
 }
 
+/// Two arrays filled side by side, in the same way.
+pub(crate) fn filled_in_pairs(len: usize, fill: impl Fn(usize, &mut [f64], &mut [f64]) + Sync) -> [Vec<f64>; 2] {
+    let (mut first, mut second) = (vec![0.0; len], vec![0.0; len]);
+    let chunks: Vec<_> = first.chunks_mut(CHUNK).zip(second.chunks_mut(CHUNK)).map(Mutex::new).collect();
+    for_each_index(chunks.len(), &|index| {
+        let (first, second) = &mut *chunks[index].lock().expect("each chunk has one writer");
+        fill(index * CHUNK, first, second);
+    });
+    drop(chunks);
+    [first, second]
+}
+
 /// The values of a function of the index.
 pub(crate) fn tabulated(len: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
     filled(len, |first, chunk| chunk.iter_mut().zip(first..).for_each(|(slot, index)| *slot = value(index)))

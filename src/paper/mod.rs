@@ -114,6 +114,7 @@ fn initial_map(data: &Data, shares: &[f64], label: f64) -> (f64, f64) {
 impl Paper {
     fn new(problem: &Problem, labels: Vec<f64>, weights: Vec<f64>) -> Result<Self> {
         require!(!problem.has_boundaries(), "the paper's algorithm has no boundaries");
+        require!(!problem.is_viscous(), "the paper's algorithm has no viscosity");
         require!(
             problem.is_plain(),
             "the paper's algorithm has no sources, storage, gates or fluxes that depend on x or t"

@@ -6,7 +6,7 @@ use super::scales::Scales;
 use crate::Result;
 use crate::line::outcome::error_extent;
 use crate::line::problem::{Boundary, Data, Fitted, Problem};
-use crate::numeric::{NODES, bounds, place};
+use crate::numeric::{NODES, place};
 
 /// What a problem gives at fixed places, as functions of time.
 pub(super) struct Inputs<'a> {
@@ -41,8 +41,7 @@ impl<'a> Setup<'a> {
         let (gates, gives_flow) =
             (problem.balance.gates.iter().map(cap).collect::<Result<_>>()?, problem.balance.gives_flow);
         let inputs = Inputs { domain: fitted.data.domain(), boundaries: &fitted.boundaries, gives_flow, gates };
-        let offered = (0..2).filter(|&side| !gives_flow[side]).filter_map(|side| fitted.boundaries[side].as_ref());
-        let states = bounds(offered.chain([&*fitted.data]).flat_map(|data| [data.range.0, data.range.1]));
+        let states = problem.given_states(&fitted.boundaries);
         let regions = Regions::new(problem, fitted, states, until);
         Ok(Self {
             problem,
@@ -68,7 +67,7 @@ impl<'a> Setup<'a> {
 
     /// The laws between two switches. The scales take in their speeds and flows.
     pub fn epoch(&self, times: (f64, f64), scales: &Scales) -> Marched<Epoch> {
-        let (epoch, start) = (self.regions.epoch(times, scales)?, self.inputs.domain.0);
+        let (epoch, start) = (self.regions.epoch(times)?, self.inputs.domain.0);
         let values = epoch.law_after(start).values(
             &NODES.map(|s| place(self.states.0, self.states.1, s)),
             &[start; _],

@@ -1,4 +1,5 @@
 //! What turns a conservation law into a balance law `m(u)_t + f(u, x, t)_x = g(u, x, t)`: sources, storage and gates.
+//! And viscosity.
 
 use std::sync::Arc;
 
@@ -122,6 +123,7 @@ pub(crate) struct Balance {
     pub gates: Vec<(f64, Boundary)>,
     /// Whether the left and the right boundary give a flow, rather than a state.
     pub gives_flow: [bool; 2],
+    pub viscosity: f64,
 }
 
 impl Problem {
@@ -162,11 +164,50 @@ impl Problem {
         Ok(gated)
     }
 
+    /// The same problem with `ν u_xx` on the right of the equation. Zero gives the entropy solution.
+    ///
+    /// A quadratic or linear flux is then solved to round-off by [the formula of Cole and Hopf](crate::Route::ColeHopf), and
+    /// any other law [to the tolerance](crate::Route::SpectralElements). The solution takes the states of its boundaries, and a
+    /// flow that is given there is the whole of `f − ν u_x`. There are no shocks, and there can be no gates.
+    ///
+    /// ```
+    /// use shockhull::prelude::*;
+    ///
+    /// // The heat kernel widens a Gaussian.
+    /// let heat = Problem::new(Flux::linear(0.0), Initial::formula("exp(-x^2)", -9.0..9.0)?)?.with_viscosity(0.25)?;
+    /// assert!((heat.solve(3.0)?.at(0.0) - 0.5).abs() < 1e-15);
+    /// # Ok::<(), shockhull::Error>(())
+    /// ```
+    #[must_use = "it returns a changed copy"]
+    pub fn with_viscosity(&self, viscosity: f64) -> Result<Self> {
+        require!(viscosity.abs() < 1e150, "the viscosity must be a finite number, not {viscosity:e}");
+        require!(
+            viscosity >= 0.0,
+            "the viscosity must not be negative, but it is {}: diffusion cannot be run backwards",
+            written(viscosity)
+        );
+        Ok(Self { balance: Balance { viscosity, ..self.balance.clone() }, ..self.clone() })
+    }
+
+    /// The viscosity `ν`.
+    pub fn viscosity(&self) -> f64 {
+        self.balance.viscosity
+    }
+
+    pub(crate) fn is_viscous(&self) -> bool {
+        self.balance.viscosity > 0.0
+    }
+
     /// Whether it is `u_t + f(u)_x = 0`, with at most states at its boundaries.
     pub(crate) fn is_plain(&self) -> bool {
-        let Balance { source, storage, gates, gives_flow } = &self.balance;
+        !(self.has_balance_terms() || self.is_viscous())
+    }
+
+    /// Whether it has anything that lets the solution leave the range of its data and its boundary states.
+    pub(crate) fn has_balance_terms(&self) -> bool {
+        let Balance { source, storage, gates, gives_flow, .. } = &self.balance;
         let has_terms = source.is_some() || storage.is_some() || self.fitted.flux.varying.is_some();
-        !has_terms && gates.is_empty() && *gives_flow == [false; 2]
+        has_terms || !gates.is_empty() || *gives_flow != [false; 2]
     }
 
     /// The place whose flux and source hold at `x`.

@@ -13,7 +13,8 @@ use crate::space::Function;
 /// The same type gives [a flow](Problem::with_left_flux), or the cap of [a gate](Problem::with_gate).
 ///
 /// Only the waves that move into the domain enter, so the solution at the boundary need not take this state, and inflow may
-/// turn to outflow (Bardos, Le Roux and Nédélec, *Comm. Partial Differential Equations* 4, 1979).
+/// turn to outflow (Bardos, Le Roux and Nédélec, *Comm. Partial Differential Equations* 4, 1979). With
+/// [viscosity](Problem::with_viscosity) the solution does take it.
 ///
 /// ```
 /// use shockhull::prelude::*;
@@ -147,15 +148,20 @@ impl Problem {
             .transpose()
     }
 
+    /// The range of the data and of the states that boundaries offer.
+    pub(crate) fn given_states(&self, boundaries: &[Option<Data>; 2]) -> (f64, f64) {
+        let offered =
+            (0..2).filter(|&side| !self.balance.gives_flow[side]).filter_map(|side| boundaries[side].as_ref());
+        bounds(offered.chain([&*self.fitted.data]).flat_map(|data| [data.range.0, data.range.1]))
+    }
+
     /// The fitted problem with the boundary states resolved up to a time, and the speeds over all states.
     pub(crate) fn fitted_until(&self, time: f64) -> Result<Arc<Fitted>> {
         if !self.has_boundaries() || time < 1e-150 {
             return Ok(self.fitted.clone());
         }
         let boundaries = [self.boundary_until(0, time)?, self.boundary_until(1, time)?];
-        let offered =
-            (0..2).filter(|&side| !self.balance.gives_flow[side]).filter_map(|side| boundaries[side].as_ref());
-        let states = bounds(offered.chain([&*self.fitted.data]).flat_map(|data| [data.range.0, data.range.1]));
+        let states = self.given_states(&boundaries);
         let speeds = match self.fitted.flux.varying {
             Some(_) => self.fitted.speeds.clone(),
             None => Arc::new(Speeds::new(&self.fitted.flux, states)?),

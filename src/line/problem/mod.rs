@@ -31,7 +31,7 @@ pub(crate) use speeds::Speeds;
 pub use two_phase::TwoPhase;
 
 /// The conservation law `u_t + f(u)_x = 0` with its initial data; or, with more terms, the balance law
-/// `m(u)_t + f(u, x, t)_x = g(u, x, t)`.
+/// `m(u)_t + f(u, x, t)_x = g(u, x, t) + ν u_xx`.
 ///
 /// Stating a problem does all the work that does not depend on time, so keep it to solve at many times.
 /// It is cheap to clone.
@@ -115,10 +115,15 @@ impl Problem {
 
 impl std::fmt::Display for Problem {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Balance { source, storage, gates, gives_flow } = &self.balance;
+        let Balance { source, storage, gates, gives_flow, viscosity } = &self.balance;
         let stored = if storage.is_some() { "m(u)" } else { "u" };
         let arguments = if self.fitted.flux.varying.is_some() { "u, x, t" } else { "u" };
-        write!(out, "{stored}_t + f({arguments})_x = {} with ", if source.is_some() { "g" } else { "0" })?;
+        let right =
+            [["0", "ν u_xx"], ["g", "g + ν u_xx"]][usize::from(source.is_some())][usize::from(self.is_viscous())];
+        write!(out, "{stored}_t + f({arguments})_x = {right} with ")?;
+        if self.is_viscous() {
+            write!(out, "ν = {}, ", crate::error::written(*viscosity))?;
+        }
         storage.iter().try_for_each(|storage| write!(out, "{storage}, "))?;
         source.iter().try_for_each(|source| write!(out, "{source}, "))?;
         write!(out, "{} and {}", self.fitted.flux, self.fitted.initial)?;

@@ -18,6 +18,10 @@ pub enum Route {
     Marching,
     /// A balance law that cannot be marched: finite volumes of second order, refined as far as a few seconds allow.
     FiniteVolumes,
+    /// Viscosity with a quadratic or linear flux: the formula of Cole and Hopf, to round-off.
+    ColeHopf,
+    /// Any other law with viscosity: adaptive spectral elements and implicit steps, refined until they meet the tolerance.
+    SpectralElements,
 }
 
 impl std::fmt::Display for Route {
@@ -29,6 +33,8 @@ impl std::fmt::Display for Route {
             Self::FrontTracking => "front tracking",
             Self::Marching => "marching along characteristics",
             Self::FiniteVolumes => "finite volumes",
+            Self::ColeHopf => "the formula of Cole and Hopf",
+            Self::SpectralElements => "spectral elements",
         })
     }
 }
@@ -37,6 +43,7 @@ impl Fitted {
     pub(crate) fn allows(&self, route: Route, time: f64) -> bool {
         match route {
             Route::FrontTracking | Route::Marching | Route::FiniteVolumes => true,
+            Route::ColeHopf | Route::SpectralElements => false,
             _ if self.boundaries.iter().any(Option::is_some) => false,
             Route::ConvexFlux => self.speeds.inflections.is_empty(),
             Route::MonotoneData => self.data.trend() != Trend::Mixed && self.data.function.period().is_none(),

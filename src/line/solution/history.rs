@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::Solution;
 use crate::Result;
-use crate::error::{check_time, check_tolerance, require};
+use crate::error::{check_time, check_tolerance, missed_tolerance, require};
 use crate::line::marching::Probe;
 use crate::line::problem::{Problem, Route};
+use crate::line::viscous::Passage;
 use crate::numeric::threads::try_mapped;
 use crate::numeric::{Piecewise, bounds, magnitude, sort_by_number};
 
@@ -46,6 +47,8 @@ enum Record {
     Series([Piecewise; 2], Solution),
     /// A solution for each time.
     Solutions(Problem),
+    /// A law with viscosity, which is solved for the times when they are known.
+    Viscous(Problem),
 }
 
 impl Problem {
@@ -80,6 +83,9 @@ impl Problem {
         require!(x.is_finite(), "the place must be a finite number, not {x}");
         self.check_window(x..x)?;
         check_tolerance(self.tolerance)?;
+        if self.is_viscous() {
+            return Ok(Record::Viscous(self.with_tolerance(tolerance)));
+        }
         let fitted = self.fitted_until(until)?;
         if until < 1e-150 || !self.may_march(&fitted) || (self.route.is_none() && self.has_exact_route(&fitted, until))
         {
@@ -113,6 +119,22 @@ impl Problem {
                     Sample { time, state, flux, passed: flows.integral(0.0, time), estimate, warning, notes }
                 };
                 Ok(times.iter().map(sample).collect())
+            }
+            Record::Viscous(problem) => {
+                let sample = |((Passage { state, flow: flux, passed }, estimate), &time)| {
+                    let warning = missed_tolerance(
+                        estimate,
+                        problem.tolerance,
+                        "a viscous layer is too thin to give more digits",
+                    );
+                    Sample { time, state, flux, passed, estimate, warning, notes: Vec::new() }
+                };
+                let mut samples: Vec<_> =
+                    problem.viscous_passages(x, times)?.into_iter().zip(times).map(sample).collect();
+                if let Some(last) = samples.iter_mut().max_by(|a, b| a.time.total_cmp(&b.time)) {
+                    last.notes = problem.notes_on_viscous_ends(last.time, x..x);
+                }
+                Ok(samples)
             }
             Record::Solutions(problem) => try_mapped(times.len(), |k| {
                 let (time, solution) = (times[k], problem.solve(times[k])?);
@@ -170,12 +192,12 @@ impl History {
         self.samples.iter().map(|sample| sample.state).collect()
     }
 
-    /// `f(u)` at each time.
+    /// `f(u)` at each time. With viscosity it is the whole flow, `f(u) − ν u_x`.
     pub fn fluxes(&self) -> Vec<f64> {
         self.samples.iter().map(|sample| sample.flux).collect()
     }
 
-    /// `∫ f(u) dt` from time zero to each time. It is right however far apart the times are.
+    /// The integral of that from time zero to each time. It is right however far apart the times are.
     pub fn passed(&self) -> Vec<f64> {
         self.samples.iter().map(|sample| sample.passed).collect()
     }

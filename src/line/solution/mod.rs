@@ -7,6 +7,7 @@ mod notes;
 mod shocks;
 mod solve;
 mod values;
+mod viscous;
 pub mod waves;
 
 use std::ops::Range;
@@ -23,7 +24,7 @@ pub use history::History;
 pub use shocks::{Shock, Shocks};
 pub use values::Values;
 
-/// The entropy solution `u(t, ·)` at one time, on the whole line. It is cheap to clone.
+/// The entropy or viscous solution `u(t, ·)` at one time, on the whole line. It is cheap to clone.
 /// As a [`Snapshot`](crate::Snapshot) it gives many values or averages at once, and tables.
 ///
 /// ```
@@ -57,7 +58,7 @@ struct Inner {
 impl Solution {
     pub(crate) fn new(problem: &Problem, fitted: Arc<Fitted>, time: f64, route: Route, outcome: Outcome) -> Self {
         let bounds = match &outcome.balanced {
-            Some(balanced) if !problem.is_plain() => balanced.admitted,
+            Some(balanced) if problem.has_balance_terms() => balanced.admitted,
             _ => fitted.speeds.range,
         };
         let shock = |(jump, &speed): (&Jump, &f64)| {
@@ -78,7 +79,7 @@ impl Solution {
     /// The range that errors are measured against: that of the data and the boundary states, and of what a source adds.
     pub(crate) fn range(&self) -> (f64, f64) {
         match &self.outcome().balanced {
-            Some(balanced) if !self.0.problem.is_plain() => balanced.states,
+            Some(balanced) if self.0.problem.has_balance_terms() => balanced.states,
             _ => self.fitted().speeds.range,
         }
     }
@@ -209,7 +210,7 @@ impl Solution {
             .variation(marched + self.data().noise_at(self.data().domain().0) + 8.0 * EPSILON * self.data().size())
     }
 
-    /// Every jump, from left to right. At time zero these are the jumps of the data.
+    /// Every jump, from left to right. At time zero these are the jumps of the data. With viscosity there are none later.
     pub fn shocks(&self) -> Shocks {
         self.0.shocks.clone()
     }
@@ -227,7 +228,7 @@ impl Solution {
     /// A window that shows the waves well.
     pub(crate) fn window(&self) -> Range<f64> {
         let problem = self.problem();
-        if problem.has_boundaries() || !problem.is_plain() {
+        if problem.has_boundaries() || problem.has_balance_terms() {
             problem.initial().domain()
         } else {
             framed(self.waves(), problem.initial().domain(), self.profile().period().is_some())
@@ -255,6 +256,7 @@ impl Solution {
 
     /// An estimate of the mean absolute error where the waves are, relative to the range of the data.
     /// It covers the fit of the data, the method, rounding, and the checks of the result against the problem as it was given.
+    /// With the formula of Cole and Hopf it also covers what rounding costs a single value inside the thinnest layer.
     pub fn error_estimate(&self) -> f64 {
         let waves = self.waves();
         self.mean_error_over(error_extent(self.data(), (waves.start, waves.end)))
@@ -267,8 +269,8 @@ impl Solution {
             return EPSILON;
         }
         // A balance law that stays uniform does so only to rounding, which is no range to measure by.
-        let height = if self.0.problem.is_plain() { high - low } else { (high - low).max(1e-4 * size) };
-        (self.error_integral() / extent + 2.0 * EPSILON * size) / height
+        let height = if self.0.problem.has_balance_terms() { (high - low).max(1e-4 * size) } else { high - low };
+        (self.error_integral() / extent + self.outcome().in_layers + 2.0 * EPSILON * size) / height
     }
 
     /// The estimated error if another method might do better, and otherwise zero.
@@ -307,7 +309,10 @@ pub(crate) fn framed(waves: Range<f64>, domain: Range<f64>, periodic: bool) -> R
 impl std::fmt::Display for Solution {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let count = self.0.shocks.len();
-        write!(out, "t = {}: {count} shock{}, ", self.time(), if count == 1 { "" } else { "s" })?;
+        match self.0.problem.viscosity() {
+            0.0 => write!(out, "t = {}: {count} shock{}, ", self.time(), if count == 1 { "" } else { "s" })?,
+            viscosity => write!(out, "t = {}: viscosity {viscosity:.3e}, ", self.time())?,
+        }
         write!(out, "by {}, estimated error {:.1e}", self.route(), self.error_estimate())?;
         if self.problem().is_only_sampled() {
             write!(out, " (closures are only sampled)")?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Solution, boundaries, check};
-use crate::error::{check_time, check_tolerance, require};
+use crate::error::require;
 use crate::line::marching::{self, Halt, Observer, volumes};
 use crate::line::outcome::Outcome;
 use crate::line::problem::{Fitted, Problem, Route};
@@ -42,10 +42,10 @@ impl Problem {
 
     /// The solutions at several times. One march passes through all that need it, and the rest are found on several threads.
     pub fn solve_many(&self, times: &[f64]) -> Result<Vec<Solution>> {
-        times.iter().try_for_each(|&time| check_time(time))?;
-        check_tolerance(self.tolerance)?;
-        let last = times.iter().copied().fold(0.0, f64::max);
-        let fitted = self.fitted_until(last)?;
+        let (fitted, last) = self.fitted_for(times)?;
+        if self.is_viscous() {
+            return self.solve_viscous(&fitted, times, last);
+        }
         let mut stops: Vec<f64> = times.iter().copied().filter(|&time| self.prefers_marching(&fitted, time)).collect();
         stops.sort_by(f64::total_cmp);
         stops.dedup();
@@ -185,14 +185,19 @@ impl Problem {
 
     /// When characteristics first cross: zero if the data holds a shock, infinite if none ever forms.
     ///
-    /// It leaves out the waves from boundaries, and it is NaN for a balance law, where it has no formula.
+    /// It leaves out the waves from boundaries, and it is NaN for a balance law, where it has no formula. With
+    /// viscosity it is infinite.
     /// [`waves`](Self::waves) finds the first shock of either.
     pub fn breaking_time(&self) -> f64 {
-        if self.is_plain() { crate::line::problem::breaking_time(&self.fitted) } else { f64::NAN }
+        match () {
+            () if self.is_viscous() => f64::INFINITY,
+            () if self.is_plain() => crate::line::problem::breaking_time(&self.fitted),
+            () => f64::NAN,
+        }
     }
 }
 
-const WRONG_ROUTE: &str = "this problem cannot be solved by the route chosen for it";
+pub(super) const WRONG_ROUTE: &str = "this problem cannot be solved by the route chosen for it";
 
 fn exact_route(fitted: &Fitted, time: f64) -> Option<Route> {
     [Route::ConvexFlux, Route::MonotoneData, Route::Characteristics]

@@ -1,9 +1,10 @@
 //! Values of a solution at many places and times at once.
 
-use super::Solution;
+use super::{Solution, viscous};
 use crate::Result;
-use crate::error::{check_count, check_time, require};
+use crate::error::{check_count, check_estimate, missed_tolerance, require};
 use crate::line::problem::{Problem, Route};
+use crate::line::viscous::cole_hopf::{ColeHopf, Found};
 use crate::numeric::{bounds, magnitude, sort_by_number};
 use crate::space::MOST_POINTS;
 
@@ -51,9 +52,8 @@ impl Values {
         self.warning.clone()
     }
 
-    fn with_room(values: usize, times: usize) -> Result<Self> {
-        check_count(values.max(1), "values", MOST_POINTS)?;
-        Ok(Self { values: vec![0.0; values], estimates: vec![0.0; times], warning: None })
+    fn with_room(values: usize, times: usize) -> Self {
+        Self { values: vec![0.0; values], estimates: vec![0.0; times], warning: None }
     }
 
     fn heed(&mut self, solution: &Solution) {
@@ -66,7 +66,9 @@ impl Problem {
     /// The values at every one of the places `x` at every one of the times.
     pub fn values_on(&self, x: &[f64], times: &[f64]) -> Result<Values> {
         self.check_places(x)?;
-        self.frames(x.len(), times, &|solution| solution.at_points(x))
+        check_count(x.len().saturating_mul(times.len()).max(1), "values", MOST_POINTS)?;
+        let exact = self.by_formula(times, &|formula| (!x.is_empty()).then(|| Ok(formula.on_grid(x, times))))?;
+        exact.map_or_else(|| self.frames(x.len(), times, &|solution| solution.at_points(x)), Ok)
     }
 
     /// The means over the cells between increasing edges, at every one of the times.
@@ -74,18 +76,22 @@ impl Problem {
         self.check_places(edges)?;
         require!(edges.len() > 1 && edges.is_sorted_by(|a, b| a < b), "cells need two edges or more, which increase");
         let means = |solution: &Solution| edges.windows(2).map(|cell| solution.average(cell[0]..cell[1])).collect();
-        self.frames(edges.len() - 1, times, &means)
+        check_count(edges.len().saturating_mul(times.len()).max(1), "values", MOST_POINTS)?;
+        let exact = self.by_formula(times, &|formula| formula.over_cells(edges, times))?;
+        exact.map_or_else(|| self.frames(edges.len() - 1, times, &means), Ok)
     }
 
     /// The values at scattered points `(x[k], t[k])` of space and time.
     pub fn values_at(&self, x: &[f64], t: &[f64]) -> Result<Values> {
         require!(x.len() == t.len(), "there are {} places, but {} times", x.len(), t.len());
         self.check_places(x)?;
-        t.iter().try_for_each(|&time| check_time(time))?;
+        if let Some(exact) = self.by_formula(t, &|formula| Some(Ok(formula.at_points(x.len(), &|k| (x[k], t[k])))))? {
+            return Ok(exact);
+        }
         let mut order: Vec<usize> = (0..t.len()).collect();
         sort_by_number(&mut order, |&k| t[k]);
         let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| t[a] == t[b]).collect();
-        let mut found = Values::with_room(t.len(), t.len())?;
+        let mut found = Values::with_room(t.len(), t.len());
         self.for_each_solution(&groups.iter().map(|group| t[group[0]]).collect::<Vec<_>>(), &mut |index, solution| {
             let estimate = solution.error_estimate();
             for &k in groups[index] {
@@ -94,6 +100,24 @@ impl Problem {
             found.heed(solution);
         })?;
         Ok(found)
+    }
+
+    /// Checks some times, and gives what the formula of Cole and Hopf finds for them, if it applies.
+    fn by_formula(
+        &self,
+        times: &[f64],
+        find: &dyn Fn(&ColeHopf<'_>) -> Option<Result<Found>>,
+    ) -> Result<Option<Values>> {
+        const CAUSE: &str = "rounding shows inside a layer this thin";
+        let (fitted, until) = self.fitted_for(times)?;
+        let Some(found) = self.cole_hopf(&fitted, until)?.and_then(|formula| find(&formula)) else { return Ok(None) };
+        let (Found { mut values, rounding: mut estimates }, (low, high)) = (found?, fitted.speeds.range);
+        let relative = viscous::estimator(&fitted, until);
+        values.iter_mut().for_each(|value| *value = value.clamp(low, high));
+        estimates.iter_mut().for_each(|estimate| *estimate = relative(*estimate));
+        let worst = magnitude(estimates.iter().copied());
+        check_estimate(worst, self.tolerance, CAUSE)?;
+        Ok(Some(Values { values, estimates, warning: missed_tolerance(worst, self.tolerance, CAUSE) }))
     }
 
     fn check_places(&self, x: &[f64]) -> Result<()> {
@@ -106,7 +130,7 @@ impl Problem {
     }
 
     fn frames(&self, width: usize, times: &[f64], frame: &dyn Fn(&Solution) -> Vec<f64>) -> Result<Values> {
-        let mut found = Values::with_room(width.saturating_mul(times.len()), times.len())?;
+        let mut found = Values::with_room(width * times.len(), times.len());
         self.for_each_solution(times, &mut |index, solution| {
             found.values[index * width..][..width].copy_from_slice(&frame(solution));
             found.estimates[index] = solution.error_estimate();
@@ -118,10 +142,11 @@ impl Problem {
     /// Solves for a few times at once, since each solution may be large. Their number does not depend on the threads,
     /// because the stops of a march change its last digits.
     fn for_each_solution(&self, times: &[f64], visit: &mut dyn FnMut(usize, &Solution)) -> Result<()> {
-        let (mut done, mut count) = (0, 16);
+        // A run of spectral elements starts from zero for each batch, and its solutions are small.
+        let (mut done, mut count) = (0, if self.is_viscous() { 4096 } else { 16 });
         while done < times.len() {
             for solution in self.solve_many(&times[done..times.len().min(done + count)])? {
-                // A march starts from zero for each batch, and its solutions are small.
+                // So it is with a march.
                 count = if solution.route() == Route::Marching { 1024 } else { count };
                 visit(done, &solution);
                 done += 1;

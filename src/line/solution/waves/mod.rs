@@ -170,6 +170,7 @@ impl Problem {
     /// may be missed; and with front tracking, events are good to about 10⁻⁴ and shocks below 1% of the range are left out.
     pub fn waves(&self, until: f64) -> Result<Diagram> {
         check_time(until)?;
+        require!(!self.is_viscous(), "with viscosity there are no shocks and no characteristics to draw: leave it out");
         require!(until > 1e-100, "a wave diagram needs a time above zero");
         check_tolerance(self.tolerance)?;
         let (fitted, mut trails) = (self.fitted_until(until)?, Trails::default());

@@ -9,7 +9,7 @@ use crate::numeric::{LANES, Lanes, Square, change_between};
 use crate::space::Function;
 
 /// A term with its derivatives by `u` and `x`.
-pub(super) enum Differentiated {
+pub(crate) enum Differentiated {
     /// The value and both derivatives; and the derivatives alone, which may be much cheaper.
     Formula(Program, Program),
     WithSlope(Term, Function),
@@ -99,7 +99,7 @@ fn later_rows(values: &Square) -> &[f64; (LANES - 1) * LANES] {
     values.as_flattened().last_chunk().expect("a square has one row more")
 }
 
-pub(super) struct Law {
+pub(crate) struct Law {
     pub flux: Differentiated,
     pub storage: Option<Differentiated>,
     pub source: Option<Term>,
@@ -117,7 +117,7 @@ pub(super) struct Law {
 
 /// The terms at some points.
 #[derive(Clone, Copy)]
-pub(super) struct Values<const N: usize> {
+pub(crate) struct Values<const N: usize> {
     /// `f`, `f_u` and `f_x`.
     pub flow: [f64; N],
     pub slope: [f64; N],
@@ -134,7 +134,7 @@ impl<const N: usize> Values<N> {
 }
 
 impl Law {
-    fn admitted<const N: usize>(&self, u: &[f64; N]) -> [f64; N] {
+    pub fn admitted<const N: usize>(&self, u: &[f64; N]) -> [f64; N] {
         let (mut inside, (low, high)) = (*u, self.states);
         inside.iter_mut().for_each(|u| {
             *u = if *u < low {

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Marched;
 use super::features::Features;
 use super::law::{Differentiated, Law};
-use super::scales::Scales;
 use crate::Result;
+use crate::line::outcome::error_extent;
 use crate::line::problem::term::{T, Term, U, X};
 use crate::line::problem::{Fitted, Problem};
 use crate::numeric::{EPSILON, Fit, LANES, Lanes, bounds, irrational_shares, magnitude, place};
@@ -15,7 +14,7 @@ use crate::space::Function;
 type Interval = (f64, f64);
 
 /// The laws along the line while no term switches in time.
-pub(super) struct Epoch {
+pub(crate) struct Epoch {
     pub times: Interval,
     /// Where one law gives way to the next. It is empty if one law holds everywhere, and otherwise holds the ends of the domain.
     pub edges: Vec<f64>,
@@ -35,7 +34,7 @@ impl Epoch {
     }
 }
 
-pub(super) struct Regions<'a> {
+pub(crate) struct Regions<'a> {
     problem: &'a Problem,
     fitted: &'a Fitted,
     /// The flux, and then any source.
@@ -48,7 +47,7 @@ const NAMES: [&str; 2] = ["the flux", "the source"];
 const VARIABLES: [&str; 3] = ["u", "x", "t"];
 
 /// Spread points of a box.
-pub(super) fn trial_points(ranges: [Interval; 3]) -> [Lanes; 3] {
+pub(crate) fn trial_points(ranges: [Interval; 3]) -> [Lanes; 3] {
     let mut shares = irrational_shares();
     ranges.map(|(low, high)| [(); LANES].map(|()| low + (high - low) * shares.nth(2).unwrap_or_default()))
 }
@@ -101,7 +100,7 @@ impl<'a> Regions<'a> {
         Ok(between(cuts, ranges[variable]))
     }
 
-    pub fn epoch(&self, times: Interval, scales: &Scales) -> Marched<Epoch> {
+    pub fn epoch(&self, times: Interval) -> Result<Epoch> {
         let [states, domain, all_times] = self.ranges;
         let terms: Vec<Term> =
             self.terms.iter().map(|term| branch(term, T, times, all_times)).collect::<Result<_>>()?;
@@ -112,24 +111,23 @@ impl<'a> Regions<'a> {
             let terms = terms.iter().map(|term| branch(term, X, places, domain)).collect::<Result<Vec<_>>>()?;
             switches_move |=
                 terms.iter().any(|term| matches!(term, Term::Formula(program) if program.has_switch_without(U)));
-            self.law(terms, [states, places, times], scales)
+            self.law(terms, [states, places, times])
         };
-        let mut laws = edges.windows(2).map(|pair| inside((pair[0], pair[1]))).collect::<Marched<Vec<_>>>()?;
+        let mut laws = edges.windows(2).map(|pair| inside((pair[0], pair[1]))).collect::<Result<Vec<_>>>()?;
         let period = self.fitted.data.function.period();
         let is_uniform = !terms.iter().any(|term| term.may_depend_on(X));
         if is_uniform || (edges.len() == 2 && period.is_some_and(|period| repeats(&terms, ranges, period))) {
             (laws[0].features[0].period, laws[0].places) = (period, (f64::NEG_INFINITY, f64::INFINITY));
             edges.clear();
         } else {
-            let beyond =
-                |x: f64| self.law(terms.iter().map(|term| held(term, x)).collect(), [states, (x, x), times], scales);
+            let beyond = |x: f64| self.law(terms.iter().map(|term| held(term, x)).collect(), [states, (x, x), times]);
             laws.insert(0, Law { places: (f64::NEG_INFINITY, domain.0), ..beyond(domain.0)? });
             laws.push(Law { places: (domain.1, f64::INFINITY), ..beyond(domain.1)? });
         }
         Ok(Epoch { times, edges, switches_move, laws: laws.into_iter().map(Arc::new).collect() })
     }
 
-    fn law(&self, mut terms: Vec<Term>, ranges: [Interval; 3], scales: &Scales) -> Marched<Law> {
+    fn law(&self, mut terms: Vec<Term>, ranges: [Interval; 3]) -> Result<Law> {
         let features = [features(&terms, X, ranges)?, features(&terms, T, ranges)?];
         let source =
             terms.split_off(1).pop().filter(|term| !matches!(term, Term::Formula(program) if program.is_zero()));
@@ -137,9 +135,9 @@ impl<'a> Regions<'a> {
         let flux_varies_in_time = term.may_depend_on(T);
         let is_straight = source.is_none() && !flux_varies_in_time && !term.may_depend_on(X);
         let size = Some(magnitude([ranges[U].0, ranges[U].1])).filter(|&size| size > 0.0).unwrap_or(1.0);
-        let lengths = [size, ranges[X].1 - ranges[X].0 + scales.length];
+        let lengths = [size, ranges[X].1 - ranges[X].0 + error_extent(&self.fitted.data, (0.0, 0.0))];
         let (mut states, mut slope) = (flux.states, flux.slope.clone());
-        if self.problem.is_plain() && slope.is_none() && term.is_only_sampled() {
+        if !self.problem.has_balance_terms() && slope.is_none() && term.is_only_sampled() {
             let speeds = self.fitted.speeds.clone();
             (states, slope) = (speeds.range, Some(Function::closure(move |u| speeds.at(u), &[])));
         }
@@ -148,7 +146,7 @@ impl<'a> Regions<'a> {
             states = (states.0.max(table.start()), states.1.min(table.end()));
         }
         if states.0 > states.1 {
-            return Err(crate::Error::Invalid("the flux and the storage have no state in common".into()).into());
+            return Err(crate::Error::Invalid("the flux and the storage have no state in common".into()));
         }
         let storage = storage.map(|term| Differentiated::new(term, None, lengths));
         let flux = Differentiated::new(term, slope, lengths);
@@ -165,7 +163,7 @@ impl<'a> Regions<'a> {
         };
         let [u, x, t] = ranges.map(|(low, high)| low.midpoint(high));
         // A closure of a plain law is only ever called on the range of the data.
-        if !(self.problem.is_plain() && self.problem.has_closures()) {
+        if self.problem.has_balance_terms() || !self.problem.has_closures() {
             let inside = [u, 1e-3 * size].into_iter().find(|&u| !law.flow(u, x, t).is_nan());
             inside.into_iter().for_each(|u| law.find_states(u, size, (x, t)));
         }

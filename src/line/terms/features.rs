@@ -7,7 +7,7 @@ const FINEST: f64 = 1e-6;
 
 /// The lengths on which the terms are polynomials to round-off, along `x` or `t`.
 #[derive(Clone, Default)]
-pub(super) struct Features {
+pub(crate) struct Features {
     /// The edges of the fit of each part that depends on this variable alone.
     meshes: Vec<Vec<f64>>,
     /// The narrowest cell of the parts whose features move.
