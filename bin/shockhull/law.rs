@@ -18,10 +18,10 @@ use crate::values::{about, interval, intervals, numbers, read_table};
 pub struct Setting {
     /// Where the data is given. Beyond it the data keeps its end values
     #[arg(long, value_name = "A:B[,C:D]")]
-    domain: Option<String>,
+    pub domain: Option<String>,
     /// The data repeats instead
     #[arg(long)]
-    periodic: bool,
+    pub periodic: bool,
     /// One time or several
     #[arg(short, long, value_name = "T[,T…]", required = true)]
     time: Option<String>,
@@ -78,6 +78,11 @@ impl Data {
         self.tolerance.as_ref().map(|tolerance| about("--tolerance", number(tolerance))).transpose()
     }
 
+    /// Only `score` can do without.
+    pub fn is_given(&self) -> bool {
+        self.initial.is_some() || self.initial_table.is_some()
+    }
+
     fn on_line(&self) -> Result<Initial> {
         let Some(path) = &self.initial_table else {
             return self.setting.data("--initial", self.initial.as_deref().unwrap_or_default());
@@ -131,8 +136,13 @@ impl Law {
         {
             return Err(Error::Invalid("--domain has two axes, which only solve and score take, with --flux-y".into()));
         }
+        self.problem_from(self.data.on_line()?)
+    }
+
+    /// The law with other data than its own.
+    pub fn problem_from(&self, data: Initial) -> Result<Problem> {
         let until = self.times()?.into_iter().fold(0.0, f64::max);
-        let problem = Problem::new(self.flux.flux()?, self.data.on_line()?)?;
+        let problem = Problem::new(self.flux.flux()?, data)?;
         let problem = self.boundaries.added_to(self.terms.added_to(problem, until)?, until)?;
         Ok(self.data.tolerance()?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
     }

@@ -7,6 +7,6 @@ mod write;
 
 pub(crate) use inputs::read_on_mesh;
 pub use read::DataFile;
-pub(crate) use read::{Sheet, rounding_of_places};
+pub(crate) use read::{Frames, Results, Sheet, is_single_precision, matching_time, rounding_of_places, unrounded};
 pub use table::Table;
 pub(crate) use write::{extension, unknown_extension, write_whole};

@@ -21,12 +21,23 @@ pub(super) struct Comparison {
     pub width: f64,
     /// An estimate of the integral of the solution's own absolute error.
     pub reference_error: f64,
+    /// Most of that comes from taking a first frame as the data.
+    pub is_from_frame: bool,
     pub warnings: Vec<String>,
+}
+
+/// Why the numbers of a row may mislead.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Doubt {
+    NearReference,
+    OtherKind,
+    MissedTolerance,
 }
 
 /// One row of a score.
 pub(crate) struct Entry {
-    pub name: String,
+    pub time: Option<f64>,
+    pub sample: Option<i64>,
     pub cells: usize,
     pub width: f64,
     pub l1: f64,
@@ -34,7 +45,6 @@ pub(crate) struct Entry {
     pub linf: f64,
     pub mass_error: f64,
     pub reference_error: f64,
-    pub warnings: Vec<String>,
 }
 
 impl Comparison {
@@ -44,12 +54,17 @@ impl Comparison {
         cells.map(|((value, exact), weight)| weight * function(value - exact)).sum()
     }
 
-    pub fn summed(self, name: String) -> Entry {
+    pub fn errors(&self) -> impl Iterator<Item = f64> {
+        let exact = if self.are_averages { &self.exact_averages } else { &self.exact_values };
+        self.values.iter().zip(exact).map(|(value, exact)| value - exact)
+    }
+
+    pub fn summed(self) -> (Entry, Vec<(Doubt, String)>) {
         let (exact, other) = match self.are_averages {
             true => (&self.exact_averages, &self.exact_values),
             false => (&self.exact_values, &self.exact_averages),
         };
-        let linf = self.values.iter().zip(exact).map(|(value, exact)| (value - exact).abs()).fold(0.0, f64::max);
+        let linf = self.errors().map(f64::abs).fold(0.0, f64::max);
         let (l1, other_l1) = (self.integral(exact, f64::abs), self.integral(other, f64::abs));
         // Scaled, so that the squares of a run that has blown up do not overflow.
         let l2 = if linf > 0.0 { linf * self.integral(exact, |error| (error / linf).powi(2)).sqrt() } else { 0.0 };
@@ -57,32 +72,28 @@ impl Comparison {
 
         let size = exact.iter().zip(&self.weights).map(|(exact, weight)| exact.abs() * weight).sum::<f64>();
         let uncertainty = self.reference_error.max(EPSILON * size);
-        let mut warnings = self.warnings;
+        let mut doubts = Vec::new();
         if l1 < MARGIN * uncertainty {
-            let is_round_off = uncertainty < 1e4 * EPSILON * size;
-            let remedy = if is_round_off { "both are near round-off" } else { "lower the tolerance" };
-            warnings.push(format!(
+            let remedy = match uncertainty < 1e4 * EPSILON * size {
+                true => "both are near round-off",
+                false if self.is_from_frame => "the first frame tells no more about the data; give it with --initial",
+                false => "lower the tolerance",
+            };
+            let text = format!(
                 "the reference's own error, about {uncertainty:.1e}, is not far below this l1 of {l1:.1e}: {remedy}"
-            ));
+            );
+            doubts.push((Doubt::NearReference, text));
         }
         if l1 > BETTER_FIT * other_l1.max(uncertainty) {
             let (kind, remedy) =
                 if self.are_averages { ("point values", "leave out") } else { ("cell averages", "add") };
-            warnings.push(format!(
+            let text = format!(
                 "it fits much better as {kind}, with l1 = {other_l1:.1e} instead of {l1:.1e}: if it holds those, \
                  {remedy} --averages"
-            ));
+            );
+            doubts.push((Doubt::OtherKind, text));
         }
-        Entry {
-            name,
-            cells: self.cells,
-            width: self.width,
-            l1,
-            l2,
-            linf,
-            mass_error,
-            reference_error: self.reference_error,
-            warnings,
-        }
+        let Comparison { cells, width, reference_error, .. } = self;
+        (Entry { time: None, sample: None, cells, width, l1, l2, linf, mass_error, reference_error }, doubts)
     }
 }

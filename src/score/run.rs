@@ -23,6 +23,7 @@ pub struct Run {
     pub(super) name: Option<String>,
     pub(super) are_averages: bool,
     pub(super) window: Option<Range<f64>>,
+    pub(super) times: Option<Arc<[f64]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,14 +32,16 @@ pub(super) enum Source {
     Mesh(Mesh, Arc<[f64]>),
     Points { x: Arc<[f64]>, values: Arc<[f64]> },
     Cells { edges: Arc<[f64]>, values: Arc<[f64]> },
+    Field { x: Arc<[f64]>, times: Arc<[f64]>, values: Arc<[f64]>, is_set: bool },
 }
 
 impl Run {
     fn new(source: Source) -> Run {
-        Run { source, name: None, are_averages: false, window: None }
+        Run { source, name: None, are_averages: false, window: None, times: None }
     }
 
-    /// Point values in a file with the columns `u`, `x,u` or `left,right,u`, and perhaps `t`.
+    /// Point values in a file with the columns `u`, `x,u` or `left,right,u`, and perhaps `t`; or a field of `x` and
+    /// `t`, or a set of such fields.
     pub fn file(file: impl Into<DataFile>) -> Run {
         let file = file.into();
         Run { name: Some(file.to_string()), ..Run::new(Source::File(file)) }
@@ -64,6 +67,22 @@ impl Run {
     pub fn between(edges: &[f64], averages: &[f64]) -> Run {
         let window = edges.first().zip(edges.last()).map(|(&start, &end)| start..end);
         Run { window, ..Run::new(Source::Cells { edges: edges.into(), values: averages.into() }).averages() }
+    }
+
+    /// Values at the places `x`, as for [`Run::at`], at each of some increasing times. Those of the first time come first.
+    pub fn field(x: &[f64], times: &[f64], values: &[f64]) -> Run {
+        Run::new(Source::Field { x: x.into(), times: times.into(), values: values.into(), is_set: false })
+    }
+
+    /// Any number of such [fields](Run::field), one after another: an array of samples × times × places.
+    pub fn set(x: &[f64], times: &[f64], values: &[f64]) -> Run {
+        Run::new(Source::Field { x: x.into(), times: times.into(), values: values.into(), is_set: true })
+    }
+
+    /// Scores only these of its times [over time](super::Score::over_time). For a file that states no times, they are
+    /// those of all its frames.
+    pub fn at_times(&self, times: &[f64]) -> Run {
+        Run { times: Some(times.into()), ..self.clone() }
     }
 
     /// Says that the values are cell averages.

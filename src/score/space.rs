@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 
 use super::comparison::Comparison;
+use super::rows::Rows;
 use super::run::Source;
 use super::{Run, Score, Subject};
 use crate::error::require;
@@ -47,7 +48,7 @@ fn finest(runs: &[Sampled]) -> usize {
 }
 
 fn scored(runs: Vec<Sampled>, data: &Field, reference: impl Fn(&Sampled) -> Result<Reference>) -> Result<Score> {
-    let (mut entries, mut picture, finest) = (Vec::new(), None, finest(&runs));
+    let (mut rows, mut picture, finest) = (Vec::new(), None, finest(&runs));
     for (index, run) in runs.into_iter().enumerate() {
         let ((exact_values, exact_averages, error, notes), cells) = (reference(&run)?, run.values.len());
         if index == finest {
@@ -66,16 +67,17 @@ fn scored(runs: Vec<Sampled>, data: &Field, reference: impl Fn(&Sampled) -> Resu
             width: weight.powf(1.0 / window.0.len() as f64),
             reference_error: error * weight * cells as f64,
             warnings: notes.into_iter().chain((!(0..window.0.len()).all(fits)).then_some(apart)).collect(),
+            is_from_frame: false,
             are_averages: run.are_averages,
             values: run.values,
             exact_values,
             exact_averages,
             cells,
         };
-        entries.push(comparison.summed(run.name));
+        rows.push(Rows::of(run.name, comparison));
     }
     let subject = picture.ok_or_else(|| Error::Invalid("there is no run to score".into()))?;
-    Ok(Score { entries: entries.into(), subject })
+    Ok(Score { runs: rows.into(), subject })
 }
 
 impl Score {

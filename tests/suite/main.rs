@@ -1,5 +1,7 @@
 //! Every test of the public interface. They share one binary, since linking polars is slow.
 
+#[cfg(feature = "arrays")]
+mod arrays;
 mod awkward;
 mod balance;
 mod boundaries;
@@ -9,6 +11,7 @@ mod cases;
 mod command_line;
 mod decks;
 mod entropy;
+mod fields;
 #[cfg(feature = "png")]
 mod figures;
 mod formulas;

@@ -295,3 +295,41 @@ fn a_broken_first_row_is_not_taken_for_the_header_of_pandas() {
     std::fs::write(&path, "Sw,krw,kro\n,0,1\n0.4,0.1,0.5\n0.8,0.9,0\n").unwrap();
     assert_refused(TwoPhase::read(&path), "line 2: column \"Sw\" has an empty cell");
 }
+
+/// What is made of a file with this text.
+fn from_text<T>(text: &str, read: impl Fn(DataFile) -> shockhull::Result<T>) -> Result<T, String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    read(file.path().into()).map_err(|error| error.to_string())
+}
+
+#[test]
+fn sources_storages_and_flows_come_from_tables() {
+    let still = Problem::new(Flux::linear(1.0), Initial::constant(0.0)).unwrap();
+    // The rain rises to 2 and stops: its integral is t² until t = 1.
+    let rain = from_text("rain,gauge,time\n0,a,0\n2,a,1\n0,b,1\n0,b,3\n", Source::read).unwrap();
+    for (time, depth) in [(0.5, 0.25), (2.0, 1.0)] {
+        assert_close(still.with_source(rain.clone()).unwrap().solve(time).unwrap().at(0.5), depth, 1e-9);
+    }
+    assert!(from_text("t,g\n0,1\n2,1\n1,1\n3,1\n", Source::read).err().unwrap().contains("not in order"));
+
+    // The chord of m from 0 to 1 has the slope 4, so the front moves at 1/4.
+    let storage = from_text("stored,u\n0,0\n3,0.5\n4,1\n", Storage::read).unwrap();
+    let front = Problem::new(Flux::linear(1.0), Initial::riemann(1.0, 0.0)).unwrap().with_storage(storage).unwrap();
+    assert_close(front.solve(2.0).unwrap().shocks()[0].position(), 0.5, 1e-7);
+    assert!(from_text("u,m\n0,0\n1,1\n1,2\n", Storage::read).err().unwrap().contains("1 is repeated"));
+
+    // At the speed 2, the flow 4t enters as the state 2t.
+    let flow = from_text("density,discharge,t\n9,0,0\n9,4,1\n", Boundary::read_flow).unwrap();
+    let channel = Problem::new(Flux::linear(2.0), Initial::constant(0.0)).unwrap().with_left_flux(flow).unwrap();
+    assert_close(channel.solve(0.5).unwrap().at(0.5), 0.5, 1e-9);
+    assert!(from_text("t,flow,cap\n0,1,1\n1,1,1\n", Boundary::read_flow).err().unwrap().contains("more than one"));
+}
+
+#[cfg(not(feature = "arrays"))]
+#[test]
+fn arrays_and_workbooks_name_their_feature() {
+    for start in [&b"PK\x03\x04"[..], b"MATLAB 5.0 MAT-file", b"\x89HDF\r\n\x1a\n"] {
+        assert_refused(read(start), "the feature `arrays`");
+    }
+}

@@ -156,7 +156,10 @@ fn the_command_scores_frames_and_our_own_output() {
     assert!(run("solve --time 0.5,1 --cells 10 -o own.npy").succeeded);
     let own = run("score own.npy --time 1");
     assert!(own.out.starts_with("file,cells,l1,l2,linf,mass_error,order\nown.npy,10,0.0,0.0,0.0,"), "{}", own.out);
-    run("score own.npy --time 1,2").assert_failed("one time");
+    assert_eq!(run("score own.npy").column("t"), [0.5, 1.0]);
+    assert!(run("score own.npy --time 1,0.5 -o errors.svg").succeeded);
+    run("score own.npy --time 1,2").assert_failed("the nearest time is 1");
+    run("score own.npy --time 1,2 --flux-y u").assert_failed("one time");
 
     std::fs::write(folder.path().join("fort.q0001"), crate::reading::FRAME).unwrap();
     std::fs::write(folder.path().join("fort.t0001"), "0.10000000E+01 time\n1 meqn\n").unwrap();

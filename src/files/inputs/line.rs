@@ -13,7 +13,7 @@ const STATE: &[&str] = &["u", "u0", "density", "rho", "k", "saturation", "sw", "
 impl Flux {
     /// A [table](Self::table) from a file with the columns `u` and `f`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().sheet()?.graph(&[STATE, &["f", "flux", "f(u)", "flow", "q", "fw"]], false)?;
+        let columns = file.into().graph(&[STATE, &["f", "flux", "f(u)", "flow", "q", "fw"]], false)?;
         Ok(Self::table(&columns[0], &columns[1]))
     }
 }
@@ -31,7 +31,7 @@ impl Initial {
     }
 
     fn from_file(file: &DataFile, domain: Option<Range<f64>>) -> Result<Self> {
-        let sheet = file.sheet()?;
+        let sheet = file.sheet_with(&[PLACE, STATE])?;
         if let Some(values) = sheet.lone_column(PLACE)? {
             let cause =
                 "a single column holds the values of equal cells, which need a domain; or give the columns x, u";
@@ -51,14 +51,13 @@ impl Initial {
 impl Boundary {
     /// [Samples](Self::samples) from a file with the columns `t` and `u`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().sheet()?.graph(&[TIME, STATE], true)?;
+        let columns = file.into().graph(&[TIME, STATE], true)?;
         Ok(Self::samples(&columns[0], &columns[1]))
     }
 
     /// The same for a flow or a cap, from the columns `t` and `flow`.
     pub fn read_flow(file: impl Into<DataFile>) -> Result<Self> {
-        let columns =
-            file.into().sheet()?.graph(&[TIME, &["flow", "flux", "q", "f", "inflow", "discharge", "cap"]], true)?;
+        let columns = file.into().graph(&[TIME, &["flow", "flux", "q", "f", "inflow", "discharge", "cap"]], true)?;
         Ok(Self::samples(&columns[0], &columns[1]))
     }
 }
@@ -66,7 +65,7 @@ impl Boundary {
 impl Source {
     /// A source [over time](Self::over_time), from a file with the columns `t` and `g`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().sheet()?.graph(&[TIME, &["g", "source", "rain", "rate"]], true)?;
+        let columns = file.into().graph(&[TIME, &["g", "source", "rain", "rate"]], true)?;
         Ok(Self::over_time(&columns[0], &columns[1]))
     }
 }
@@ -74,7 +73,7 @@ impl Source {
 impl Storage {
     /// A [table](Self::table) from a file with the columns `u` and `m`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().sheet()?.graph(&[STATE, &["m", "storage", "stored"]], false)?;
+        let columns = file.into().graph(&[STATE, &["m", "storage", "stored"]], false)?;
         Ok(Self::table(&columns[0], &columns[1]))
     }
 }

@@ -1,10 +1,14 @@
-//! The one reader of tables. Each format yields a [`Sheet`], from which columns are chosen and checked.
+//! The one reader of files. Each format yields a [`Sheet`], from which columns are chosen and checked, or named arrays,
+//! among which the [`Frames`] of a field are found.
 
+mod arrays;
 mod cells;
 mod choice;
 mod clawpack;
+mod content;
 mod deck;
 mod field;
+mod frames;
 mod header;
 mod layout;
 mod npy;
@@ -19,7 +23,10 @@ mod tecplot;
 mod tests;
 mod text;
 mod times;
+#[cfg(feature = "arrays")]
+mod workbook;
 
+use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,12 +34,17 @@ use std::sync::Arc;
 use crate::error::Listener;
 use crate::files::Table;
 use crate::{Error, Result};
+use content::{Content, Format};
+pub(crate) use frames::{Frames, Results};
 pub(crate) use sheet::{Sheet, rounding_of_places};
+pub(crate) use times::{is_single_precision, matching_time, unrounded};
 
-/// A file that holds a table, and which part of it is wanted. Nothing is read until it is used.
+/// A file that holds a table or arrays, and which part of it is wanted. Nothing is read until it is used.
 ///
-/// The format is told from the content: delimited text, NPY, Parquet, Tecplot, Clawpack's ASCII `fort.q`, or the
-/// saturation tables of a deck. What is broken or ambiguous is an [`Error::Read`] with the line and the cause. What
+/// The format is told from the content: delimited text, a workbook, NPY, NPZ, MAT, HDF5, Parquet, Tecplot, Clawpack's
+/// ASCII `fort.q`, or the saturation tables of a deck. A path such as `book.xlsx#Core 7` names a sheet.
+///
+/// What is broken or ambiguous is an [`Error::Read`] with the line and the cause. What
 /// the reader had to assume goes to standard error, or [where you ask](Self::on_remark).
 ///
 /// ```
@@ -51,22 +63,39 @@ pub struct DataFile {
     path: PathBuf,
     columns: Option<Vec<String>>,
     table: Option<usize>,
+    axes: Option<Vec<String>>,
+    span: Option<Range<f64>>,
     pub(crate) listener: Listener,
 }
 
 impl DataFile {
     /// The file at `path`.
     pub fn new(path: impl AsRef<Path>) -> DataFile {
-        DataFile { path: path.as_ref().to_owned(), columns: None, table: None, listener: Listener::default() }
+        let path = path.as_ref().to_owned();
+        DataFile { path, columns: None, table: None, axes: None, span: None, listener: Listener::default() }
     }
 
     /// Chooses columns, each by its heading in any letter case or by its number from 1.
+    /// Of a field in named arrays it chooses `u`, or `x` and `u`, or `x`, `t` and `u`.
     pub fn columns(&self, columns: impl IntoIterator<Item = impl ToString>) -> DataFile {
         let columns = columns.into_iter().map(|column| column.to_string().trim().to_owned());
         DataFile { columns: Some(columns.collect()), ..self.clone() }
     }
 
-    /// Chooses one of the saturation tables of a deck, counting from 1.
+    /// Says what the axes of a field or a set are, each as `sample`, `t` or `x`, in the order of the array's shape.
+    pub fn axes(&self, axes: impl IntoIterator<Item = impl ToString>) -> DataFile {
+        DataFile {
+            axes: Some(axes.into_iter().map(|axis| axis.to_string().trim().to_owned()).collect()),
+            ..self.clone()
+        }
+    }
+
+    /// Gives the first and the last time of a field that states none. Its frames are evenly spaced between them.
+    pub fn frame_times(&self, span: Range<f64>) -> DataFile {
+        DataFile { span: Some(span), ..self.clone() }
+    }
+
+    /// Chooses one of the saturation tables of a deck, or a sheet of a workbook, counting from 1.
     pub fn table(&self, number: usize) -> DataFile {
         DataFile { table: Some(number), ..self.clone() }
     }
@@ -80,10 +109,11 @@ impl DataFile {
     /// The files that reading would open: this one, those that a deck includes, and the `fort.t` of a frame.
     /// A pipe is not looked into, since that would use it up.
     pub fn paths(&self) -> Vec<PathBuf> {
-        // On some systems, a file that is opened as /dev/stdin is used up too.
-        let can_be_read_twice = self.path.is_file() && !self.path.starts_with("/dev");
-        let text = can_be_read_twice.then(|| source::bytes(&self.path).and_then(source::decoded).ok()).flatten();
-        let mut paths = vec![self.path.clone()];
+        let (path, _) = self.path_and_sheet();
+        let may_be_text = |content: &Content| content.format().is_ok_and(|format| format == Format::Other);
+        let content = content::can_be_read_twice(path).then(|| Content::open(path).ok()).flatten();
+        let text = content.filter(may_be_text).and_then(|content| content.into_bytes().and_then(source::decoded).ok());
+        let mut paths = vec![path.to_owned()];
         match text {
             Some(text) if deck::is_deck(&text) => paths.extend(deck::includes(&text, &self.path)),
             Some(text) if clawpack::is_frame(&text) => paths.extend(clawpack::time_file(&self.path)),
@@ -92,28 +122,71 @@ impl DataFile {
         paths
     }
 
+    /// The file, and the sheet that follows a `#`, unless a file has that whole name.
+    fn path_and_sheet(&self) -> (&Path, Option<&str>) {
+        let text = self.path.to_str().filter(|_| !self.path.exists()).unwrap_or_default();
+        let mut parts = text.rmatch_indices('#').map(|(at, _)| (Path::new(&text[..at]), Some(&text[at + 1..])));
+        parts.find(|parts| parts.0.is_file()).unwrap_or((&self.path, None))
+    }
+
+    fn content(&self) -> Result<(Content, Format), Fault> {
+        let (path, sheet) = self.path_and_sheet();
+        let content = Content::open(path)?;
+        let format = content.format()?;
+        match sheet {
+            Some(sheet) if !is_workbook(&content, format)? => {
+                Err(Fault::new(format!("it has no sheet {}: it is not a workbook", quoted(sheet))))
+            }
+            _ => Ok((content, format)),
+        }
+    }
+
     pub(crate) fn sheet(&self) -> Result<Sheet> {
-        let mut sheet = self.parsed().map_err(|fault| fault.in_file(&self.path))?;
+        self.sheet_with(&[])
+    }
+
+    /// The table. Of the sheets of a workbook, it is the one with most of the `usual` headings of its columns.
+    pub(crate) fn sheet_with(&self, usual: &[&[&str]]) -> Result<Sheet> {
+        let (content, format) = self.content().map_err(|fault| fault.in_file(&self.path))?;
+        self.sheet_of(content, format, usual)
+    }
+
+    /// A column for each list of usual headings, as by [`Sheet::graph`].
+    pub(crate) fn graph(&self, usual: &[&[&str]], jumps: bool) -> Result<Vec<Vec<f64>>> {
+        self.sheet_with(usual)?.graph(usual, jumps)
+    }
+
+    fn sheet_of(&self, content: Content, format: Format, usual: &[&[&str]]) -> Result<Sheet> {
+        let mut sheet = self.parsed(content, format, usual).map_err(|fault| fault.in_file(&self.path))?;
         sheet.remarks.drain(..).for_each(|remark| self.listener.tell(remark, &self.path));
         Ok(Sheet { path: self.path.clone(), chosen: self.columns.clone(), listener: self.listener.clone(), ..sheet })
     }
 
-    fn parsed(&self) -> Result<Sheet, Fault> {
-        let bytes = source::bytes(&self.path)?;
-        let sheet = if bytes.starts_with(npy::MAGIC) {
-            npy::read(&bytes)?
-        } else if bytes.starts_with(b"PAR1") && bytes.contains(&0) {
-            #[cfg(not(feature = "polars"))]
-            return Err(Fault::new("Parquet needs the feature `polars` of shockhull"));
-            #[cfg(feature = "polars")]
-            parquet::read(bytes)?
-        } else {
-            match &source::decoded(bytes)? {
-                text if deck::is_deck(text) => return deck::read(text, &self.path, self.table),
-                text if clawpack::is_frame(text) => clawpack::read(text, &self.path)?,
-                text if tecplot::is_tecplot(text) => tecplot::read(text)?,
-                text => text::read(text, self.columns.as_deref().unwrap_or_default())?,
+    #[cfg_attr(not(feature = "arrays"), expect(unused_variables))]
+    fn parsed(&self, content: Content, format: Format, usual: &[&[&str]]) -> Result<Sheet, Fault> {
+        let chosen = self.columns.as_deref().unwrap_or_default();
+        let sheet = match format {
+            Format::Npy => npy::read(&content.into_bytes()?)?,
+            #[cfg(feature = "arrays")]
+            _ if is_workbook(&content, format)? => {
+                let sheet = self.path_and_sheet().1.map(str::to_owned).or(self.table.map(|number| number.to_string()));
+                return workbook::read(&content, &workbook::Wish { sheet, chosen, usual });
             }
+            Format::Other => match content.into_bytes()? {
+                bytes if bytes.starts_with(b"PAR1") && bytes.contains(&0) => {
+                    #[cfg(not(feature = "polars"))]
+                    return Err(Fault::new("Parquet needs the feature `polars` of shockhull"));
+                    #[cfg(feature = "polars")]
+                    parquet::read(bytes)?
+                }
+                bytes => match &source::decoded(bytes)? {
+                    text if deck::is_deck(text) => return deck::read(text, &self.path, self.table),
+                    text if clawpack::is_frame(text) => clawpack::read(text, &self.path)?,
+                    text if tecplot::is_tecplot(text) => tecplot::read(text)?,
+                    text => text::read(text, chosen)?,
+                },
+            },
+            _ => arrays::table(&arrays::list(&content, format)?, chosen)?,
         };
         match self.table {
             Some(number) if number != 1 => Err(Fault::new(format!("it has no table {number}: it is not a deck"))),
@@ -124,7 +197,8 @@ impl DataFile {
 
     /// The columns Sw, krw and kro of a plain table or a deck, in increasing order of Sw.
     pub(crate) fn relative_permeabilities(&self) -> Result<Vec<Vec<f64>>> {
-        let sheet = self.sheet()?;
+        let names: [&[&str]; 3] = [&["Sw", "swat"], &["krw"], &["kro", "krow"]];
+        let sheet = self.sheet_with(&names)?;
         let mut among = sheet.candidates();
         let pressure = sheet.headed(&["pc", "pcow", "pcwo"]);
         // Another phase's saturation must not be taken for that of water just because it comes first.
@@ -133,9 +207,19 @@ impl DataFile {
             among.pop();
         }
         among.retain(|column| !pressure.contains(column) && !other_phases.contains(column));
-        let names: [&[&str]; 3] = [&["Sw", "swat"], &["krw"], &["kro", "krow"]];
         sheet.in_order(&sheet.choose(&names, &among)?, false)
     }
+}
+
+#[cfg(feature = "arrays")]
+fn is_workbook(content: &Content, format: Format) -> Result<bool, Fault> {
+    Ok(format == Format::Zip && workbook::is_workbook(content)?)
+}
+
+/// An archive is then refused where its arrays would be listed.
+#[cfg(not(feature = "arrays"))]
+fn is_workbook(_: &Content, _: Format) -> Result<bool, Fault> {
+    Ok(false)
 }
 
 macro_rules! from_paths {
@@ -192,6 +276,12 @@ impl Fault {
 
     fn in_file(self, path: &Path) -> Error {
         Error::Read { path: self.file.unwrap_or_else(|| path.to_owned()), line: self.line, cause: self.cause }
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(cause: std::io::Error) -> Fault {
+        Fault::new(cause.to_string())
     }
 }
 

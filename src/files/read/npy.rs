@@ -2,6 +2,9 @@
 //!
 //! The `npyz` crate does not replace this: its header parser takes exponential time on nested brackets.
 
+use std::cmp::Ordering;
+use std::io::Read;
+
 use super::field::Field;
 use super::source::check_size;
 use super::{Fault, Sheet, quoted};
@@ -10,8 +13,47 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
 const MOST_HEADER_BYTES: usize = 1 << 20;
 
+fn broken() -> Fault {
+    Fault::new("its NPY header is broken, or describes nested fields")
+}
+
+/// An array of real numbers without fields.
+pub(super) struct Plain {
+    pub kind: Kind,
+    pub shape: Vec<usize>,
+    pub is_fortran: bool,
+    /// Where its numbers start.
+    pub start: u64,
+}
+
+/// What the header at the start of a stream describes, if that is a plain array.
+pub(super) fn plain(stream: &mut dyn Read) -> Result<Option<Plain>, Fault> {
+    // Headers are nearly always shorter, and a compressed stream should not be unpacked further than is needed.
+    const USUAL_HEADER_BYTES: u64 = 256;
+    let mut bytes = Vec::new();
+    stream.take(USUAL_HEADER_BYTES).read_to_end(&mut bytes)?;
+    if split_header(&bytes).is_none() {
+        stream.take(MOST_HEADER_BYTES as u64).read_to_end(&mut bytes)?;
+    }
+    let (text, data) = split_header(&bytes).ok_or_else(broken)?;
+    let start = (bytes.len() - data.len()) as u64;
+    let Some(Header { types, is_structured, is_fortran, shape }) = Header::parse(&text) else {
+        return if text.contains("[(") { Ok(None) } else { Err(broken()) };
+    };
+    let kind = types.first().and_then(|only| Kind::parse(&only.1));
+    let kind = kind.filter(|kind| !is_structured && kind.letter.is_lowercase());
+    Ok(kind.map(|kind| Plain { kind, shape, is_fortran, start }))
+}
+
+pub(super) fn check_length(found: usize, needed: usize) -> Result<(), Fault> {
+    match found.cmp(&needed) {
+        Ordering::Less => Err(Fault::new(format!("it is cut off: it has {found} of its {needed} bytes of data"))),
+        Ordering::Greater => Err(Fault::new("more data follows its array: put each array in a file of its own")),
+        Ordering::Equal => Ok(()),
+    }
+}
+
 pub(super) fn read(bytes: &[u8]) -> Result<Sheet, Fault> {
-    let broken = || Fault::new("its NPY header is broken, or describes nested fields");
     let (text, data) = split_header(bytes).ok_or_else(broken)?;
     let Header { types, is_structured, is_fortran, shape } = Header::parse(&text).ok_or_else(broken)?;
     let kinds = types.iter().map(|(_, code)| {
@@ -21,12 +63,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Sheet, Fault> {
     let kinds = kinds.collect::<Result<Vec<_>, _>>()?;
     let record: usize = kinds.iter().map(|kind| kind.size).sum();
     let needed = shape.iter().copied().fold(record, usize::saturating_mul);
-    if needed != data.len() || needed == 0 {
-        return Err(Fault::new(match data.len() {
-            0 if needed == 0 => "it has no rows".into(),
-            found if found < needed => format!("it is cut off: it has {found} of its {needed} bytes of data"),
-            _ => "more data follows its array: put each array in a file of its own".into(),
-        }));
+    check_length(data.len(), needed)?;
+    if needed == 0 {
+        return Err(Fault::new("it has no rows"));
     }
     let fields = match (is_structured, &shape[..]) {
         (_, &[rows]) => {
@@ -141,14 +180,15 @@ impl Literal<'_> {
 const OPAQUE: char = '?';
 
 /// A type such as `<f8`.
-struct Kind {
+#[derive(Clone, Copy)]
+pub(super) struct Kind {
     letter: char,
-    size: usize,
+    pub size: usize,
     is_big_endian: bool,
 }
 
 impl Kind {
-    fn parse(code: &str) -> Option<Kind> {
+    pub fn parse(code: &str) -> Option<Kind> {
         let mut characters = code.strip_prefix(['<', '>', '|'])?.chars();
         let letter = characters.next()?;
         // A time has its unit in brackets.
@@ -175,6 +215,17 @@ impl Kind {
             ('f', _) => f64::from_bits(bits),
             ('i', _) => ((bits << unused) as i64 >> unused) as f64,
             _ => bits as f64,
+        }
+    }
+
+    /// Appends the numbers that fill some bytes.
+    pub fn decode(&self, bytes: &[u8], values: &mut Vec<f64>) {
+        match (self.letter, self.size, self.is_big_endian) {
+            ('f', 4, false) => {
+                values.extend(bytes.as_chunks().0.iter().map(|&cell| f64::from(f32::from_le_bytes(cell))))
+            }
+            ('f', 8, false) => values.extend(bytes.as_chunks().0.iter().map(|&cell| f64::from_le_bytes(cell))),
+            _ => values.extend(bytes.chunks_exact(self.size).map(|cell| self.number(cell))),
         }
     }
 

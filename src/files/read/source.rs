@@ -64,8 +64,8 @@ fn is_device(_: FileType) -> bool {
 
 /// Numbers are the same in every code page, so taking the wrong one can only garble a heading.
 pub(super) fn decoded(bytes: Vec<u8>) -> Result<String, Fault> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Fault::new("it is a workbook or an archive: save the table as CSV or NPY"));
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Fault::new("it is an old or encrypted workbook: save it as .xlsx without a password, or as CSV"));
     } else if bytes.starts_with(b"\x1f\x8b") {
         return Err(Fault::new("it is compressed: unpack it first"));
     }
@@ -75,7 +75,9 @@ pub(super) fn decoded(bytes: Vec<u8>) -> Result<String, Fault> {
             .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
     };
     if text.contains('\0') {
-        return Err(Fault::new("it is not text in UTF-8, UTF-16 or a code page, nor NPY or Parquet"));
+        return Err(Fault::new(
+            "it is not text in UTF-8, UTF-16 or a code page, nor NPY, NPZ, MAT, HDF5, Parquet or a workbook",
+        ));
     }
     Ok(text)
 }

@@ -1,8 +1,10 @@
 //! The cell that each value of a run stands for.
 
+use std::ops::Range;
+
 use super::samples::Places;
 use crate::Result;
-use crate::error::require;
+use crate::error::{check_interval, require};
 use crate::files::rounding_of_places;
 use crate::space::Grid;
 
@@ -19,8 +21,20 @@ pub(super) struct Interval {
     pub is_window: bool,
 }
 
+impl Interval {
+    /// The window, or else the domain.
+    pub fn new(domain: &Range<f64>, is_periodic: bool, window: Option<Range<f64>>) -> Result<Interval> {
+        let (is_window, period) = (window.is_some(), domain.end - domain.start);
+        let Range { start, end } = window.unwrap_or(domain.clone());
+        check_interval("window", (start, end))?;
+        Ok(Interval { start, end, is_period: is_periodic && (end - start - period).abs() <= 1e-9 * period, is_window })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Mesh {
+    /// Which of the values lie in the interval.
+    pub kept: Range<usize>,
     pub x: Vec<f64>,
     pub left: Vec<f64>,
     pub right: Vec<f64>,
@@ -28,15 +42,17 @@ pub(super) struct Mesh {
     pub cells: usize,
     /// The first and the last cell are the same one, a period apart.
     pub repeats_end: bool,
+    /// The cells fill the interval, or all but a cell at either end.
+    pub is_covering: bool,
     pub warnings: Vec<String>,
 }
 
 impl Mesh {
-    /// The cells of the values in the interval. The other values are removed.
-    pub fn new(places: Places, values: &mut Vec<f64>, interval: &Interval, are_averages: bool) -> Result<Mesh> {
+    /// The cells of those of the `total` values that are in the interval.
+    pub fn new(places: Places, total: usize, interval: &Interval, are_averages: bool) -> Result<Mesh> {
         let Interval { start, end, .. } = *interval;
-        let (total, what) = (values.len(), if interval.is_window { "window" } else { "domain" });
-        let mut keep = |x: &[f64]| {
+        let what = if interval.is_window { "window" } else { "domain" };
+        let keep = |x: &[f64]| {
             let (least, most) = (start - slack_at(x, start), end + slack_at(x, end));
             let mut kept = x.partition_point(|&x| x < least)..x.partition_point(|&x| x <= most);
             // Of a shared node at an end, one copy belongs to the element outside.
@@ -49,34 +65,47 @@ impl Mesh {
                 x[0],
                 x[total - 1]
             );
-            values.truncate(kept.end);
-            values.drain(..kept.start);
             Ok(kept)
         };
         let mut mesh = match places {
             Places::Unstated => {
                 let grid = Grid::new(start..end, total)?;
-                Mesh::between(grid.centres(), &grid.edges())
+                Mesh { kept: 0..total, ..Mesh::between(grid.centres(), &grid.edges()) }
             }
             Places::Points(x) => {
                 let kept = keep(&x)?;
-                Mesh::around(&x[kept], interval, are_averages)?
+                Mesh { kept: kept.clone(), ..Mesh::around(&x[kept], interval, are_averages)? }
             }
             Places::Cells { left, right } => {
                 let x: Vec<f64> = left.iter().zip(&right).map(|(left, right)| left.midpoint(*right)).collect();
                 let kept = keep(&x)?;
-                Mesh::between(x[kept.clone()].to_vec(), &[&left[kept.clone()], &[right[kept.end - 1]]].concat())
+                let edges = [&left[kept.clone()], &[right[kept.end - 1]]].concat();
+                Mesh { kept: kept.clone(), ..Mesh::between(x[kept].to_vec(), &edges) }
             }
         };
-        if values.len() < total && !interval.is_window {
+        if mesh.kept.len() < total && !interval.is_window {
             mesh.warnings.push(format!(
                 "{} of its {total} values lie outside the domain {start}:{end}, and are left out as ghost cells; \
                  --window scores another stretch",
-                total - values.len()
+                total - mesh.kept.len()
             ));
         }
         mesh.check_cover(interval, what);
         Ok(mesh)
+    }
+
+    pub fn edges(&self) -> Vec<f64> {
+        [&self.left[..], &self.right[self.right.len() - 1..]].concat()
+    }
+
+    /// The length that each value stands for.
+    pub fn weights(&self) -> Vec<f64> {
+        let mut weights: Vec<f64> = self.left.iter().zip(&self.right).map(|(left, right)| right - left).collect();
+        if self.repeats_end {
+            weights[0] *= 0.5;
+            weights[self.x.len() - 1] *= 0.5;
+        }
+        weights
     }
 
     fn between(x: Vec<f64>, edges: &[f64]) -> Mesh {
@@ -91,6 +120,8 @@ impl Mesh {
         let share = if interval.is_window { 1.0 } else { SLACK };
         let slack = [share * (self.right[0] - from), share * (to - self.left[last])];
         let is_whole_period = interval.is_period && (to - from - (end - start)).abs() <= slack[0];
+        let are_ends_near = from - start < self.right[0] - from && end - to < to - self.left[last];
+        self.is_covering = if interval.is_period { is_whole_period || self.repeats_end } else { are_ends_near };
         if !is_whole_period && !self.repeats_end && ((from - start).abs() > slack[0] || (to - end).abs() > slack[1]) {
             let [from, to] = [from, to].map(|x| x as f32);
             self.warnings.push(format!("it covers {from}:{to}, not the {what} {start}:{end}, and is scored there"));

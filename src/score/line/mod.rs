@@ -1,17 +1,21 @@
 //! Runs on a line, beside a [`Solution`].
 
+pub(crate) mod frames;
 mod mesh;
+mod record;
 mod samples;
+mod start;
 
 use std::ops::Range;
 
-use super::Run;
 use super::comparison::Comparison;
-use crate::error::check_interval;
+use super::{Rows, Run};
 use crate::line::solution::Solution;
 use crate::numeric::threads::tabulated;
 use crate::{Error, Result};
+use frames::Reference;
 use mesh::{Interval, Mesh};
+use record::Record;
 use samples::Samples;
 
 /// The most points of one run that a picture needs.
@@ -23,26 +27,47 @@ pub(crate) struct Profile {
     pub span: Range<f64>,
 }
 
-pub(super) fn compare(run: &Run, name: &str, exact: &Solution) -> Result<(Comparison, Profile)> {
-    let named = |error| match error {
+impl Profile {
+    fn new(mesh: &Mesh, values: &[f64]) -> Profile {
+        let points = mesh.x.iter().copied().zip(values.iter().copied()).step_by(values.len().div_ceil(MOST_DRAWN));
+        Profile { points: points.collect(), span: mesh.left[0]..mesh.right[values.len() - 1] }
+    }
+}
+
+/// Says which run an error is about. Those from reading name their file already.
+fn named(name: &str, error: Error) -> Error {
+    match error {
         Error::Invalid(cause) => Error::Invalid(format!("{name}: {cause}")),
         other => other,
-    };
-    let Samples { places, mut values } = Samples::of(&run.source, exact.time()).map_err(named)?;
-    let domain = exact.problem().initial().domain();
-    let Range { start, end } = run.window.clone().unwrap_or(domain.clone());
-    check_interval("window", (start, end)).map_err(named)?;
-    let is_period = exact.profile().period().is_some_and(|period| (end - start - period).abs() <= 1e-9 * period);
-    let interval = Interval { start, end, is_period, is_window: run.window.is_some() };
-    let mesh = Mesh::new(places, &mut values, &interval, run.are_averages).map_err(named)?;
-
-    let (count, span) = (values.len(), mesh.left[0]..mesh.right[values.len() - 1]);
-    let mut weights = tabulated(count, |index| mesh.right[index] - mesh.left[index]);
-    if mesh.repeats_end {
-        weights[0] *= 0.5;
-        weights[count - 1] *= 0.5;
     }
-    let points = mesh.x.iter().copied().zip(values.iter().copied()).step_by(count.div_ceil(MOST_DRAWN)).collect();
+}
+
+/// Adds the rows of a run at the time of the solution: one, or one for each sample of a set.
+pub(super) fn compare(run: &Run, exact: &Solution, rows: &mut Rows) -> Result<Profile> {
+    let (name, time) = (rows.name.clone(), [exact.time()]);
+    let mut compared = || {
+        let samples = match Record::of(run, Some(&time))? {
+            Record::Timeless(samples) => samples,
+            Record::Rows(sheet) => Samples::read(&sheet, time[0])?,
+            field => {
+                let shown = Reference::of(&exact.problem()).score_record(run, field, Some(&time), rows)?;
+                rows.entries.iter_mut().for_each(|entry| entry.time = None);
+                return shown.profile.ok_or_else(|| Error::Invalid("it has no values".into()));
+            }
+        };
+        let (comparison, profile) = beside(samples, run, exact)?;
+        *rows = Rows::of(name.clone(), comparison);
+        Ok(profile)
+    };
+    compared().map_err(|error| named(&name, error))
+}
+
+fn beside(Samples { places, values }: Samples, run: &Run, exact: &Solution) -> Result<(Comparison, Profile)> {
+    let (domain, is_periodic) = (exact.problem().initial().domain(), exact.profile().period().is_some());
+    let mesh =
+        Mesh::new(places, values.len(), &Interval::new(&domain, is_periodic, run.window.clone())?, run.are_averages)?;
+    let (values, weights) = (values[mesh.kept.clone()].to_vec(), mesh.weights());
+    let (count, profile) = (values.len(), Profile::new(&mesh, &values));
     // The estimate is a mean over where the data or the solution varies, relative to the range of the data.
     let ((low, high), waves) = (exact.range(), exact.waves());
     let extent = (waves.end - waves.start).max(domain.end - domain.start);
@@ -53,9 +78,10 @@ pub(super) fn compare(run: &Run, name: &str, exact: &Solution) -> Result<(Compar
         cells: mesh.cells,
         width: weights.iter().sum::<f64>() / mesh.cells as f64,
         reference_error: exact.error_estimate() * (high - low) * extent,
+        is_from_frame: false,
         warnings: mesh.warnings,
         values,
         weights,
     };
-    Ok((comparison, Profile { points, span }))
+    Ok((comparison, profile))
 }

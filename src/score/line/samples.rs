@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::require;
-use crate::files::{DataFile, Sheet};
+use crate::files::Sheet;
 use crate::score::run::Source;
 
 const X: &[&str] = &["x", "xc", "x_c", "centre", "center", "x_centre", "x_center", "position"];
@@ -18,39 +18,52 @@ pub(super) struct Samples {
     pub values: Vec<f64>,
 }
 
+#[derive(Clone)]
 pub(super) enum Places {
     Unstated,
     Points(Vec<f64>),
     Cells { left: Vec<f64>, right: Vec<f64> },
 }
 
+impl Places {
+    pub fn points(x: Vec<f64>) -> Result<Places> {
+        require!(x.iter().all(|x| x.is_finite()) && x.is_sorted(), "its places must be finite and increasing");
+        match stray_repeat(&x) {
+            Some(index) => Err(crate::Error::Invalid(format!("{} is repeated, {SHARING}", x[index]))),
+            None => Ok(Places::Points(x)),
+        }
+    }
+}
+
 impl Samples {
-    pub fn of(source: &Source, time: f64) -> Result<Samples> {
+    pub fn in_memory(source: &Source) -> Result<Samples> {
         let (places, values) = match source {
-            Source::File(file) => return Samples::read(file, time),
-            Source::Mesh(..) => {
-                return Err(crate::Error::Invalid("a problem on a line needs a run on a grid, not on a mesh".into()));
-            }
             Source::Points { x, values } => {
-                check(x, values, x.len())?;
-                if let Some(index) = stray_repeat(x) {
-                    return Err(crate::Error::Invalid(format!("{} is repeated, {SHARING}", x[index])));
-                }
-                (Places::Points(x.to_vec()), values)
+                check(values, x.len())?;
+                (Places::points(x.to_vec())?, values)
             }
             Source::Cells { edges, values } => {
-                check(edges, values, edges.len().saturating_sub(1))?;
-                require!(edges.is_sorted_by(|a, b| a < b), "its places must be finite and increasing");
+                check(values, edges.len().saturating_sub(1))?;
+                let in_order = edges.iter().all(|x| x.is_finite()) && edges.is_sorted_by(|a, b| a < b);
+                require!(in_order, "its places must be finite and increasing");
                 (Places::Cells { left: edges[..values.len()].to_vec(), right: edges[1..].to_vec() }, values)
             }
+            _ => return Err(crate::Error::Invalid("a problem on a line needs a run on a grid, not on a mesh".into())),
         };
         Ok(Samples { places, values: values.to_vec() })
     }
 
-    fn read(file: &DataFile, time: f64) -> Result<Samples> {
-        let sheet = file.sheet()?;
-        sheet.check_column_count()?;
-        let (clock, columns) = columns(&sheet)?;
+    pub fn has_clock(sheet: &Sheet) -> Result<bool> {
+        Ok(columns(sheet)?.0.is_some())
+    }
+
+    pub fn times(sheet: &Sheet) -> Result<Vec<f64>> {
+        let (clock, columns) = columns(sheet)?;
+        sheet.times(clock, columns.last().copied().unwrap_or_default())
+    }
+
+    pub fn read(sheet: &Sheet, time: f64) -> Result<Samples> {
+        let (clock, columns) = columns(sheet)?;
         let mut rows = sheet.rows_at(clock, time)?;
         let places = match columns[..] {
             [_] => sheet.check_no_skipped_lines().map(|()| Places::Unstated)?,
@@ -61,18 +74,16 @@ impl Samples {
                 }
                 Places::Points(places)
             }
-            [left, right, _] => cells(&sheet, [left, right], &mut rows)?,
+            [left, right, _] => cells(sheet, [left, right], &mut rows)?,
             _ => return Err(sheet.error("choose the columns u, or x,u, or left,right,u")),
         };
         Ok(Samples { places, values: sheet.numbers(columns[columns.len() - 1], &rows)? })
     }
 }
 
-fn check(places: &[f64], values: &[f64], expected: usize) -> Result<()> {
+fn check(values: &[f64], expected: usize) -> Result<()> {
     require!(values.len() == expected, "it has {} values for {expected} places", values.len());
     require!(expected > 0, "it has no values");
-    let in_order = places.iter().all(|x| x.is_finite()) && places.is_sorted();
-    require!(in_order, "its places must be finite and increasing");
     let fault = values.iter().position(|value| !value.is_finite());
     require!(fault.is_none(), "the value at index {} is not finite", fault.unwrap_or_default());
     Ok(())
@@ -87,6 +98,7 @@ fn stray_repeat(x: &[f64]) -> Option<usize> {
 
 /// The column of times if there is one, and those of the places and the values.
 fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
+    sheet.check_column_count()?;
     let mut clock = sheet.clock();
     if let Some(mut chosen) = sheet.chosen()? {
         if chosen.len() > 2 && clock == Some(chosen[0]) {
