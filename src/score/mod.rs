@@ -20,7 +20,8 @@ use crate::line::problem::{Initial, Problem};
 use crate::line::solution::Solution;
 use crate::space::Mesh;
 pub(crate) use comparison::Entry;
-use line::frames::{ErrorFrame, Reference};
+use line::frames::ErrorFrame;
+use line::reference::Reference;
 pub(crate) use rows::Rows;
 pub use run::Run;
 

@@ -69,7 +69,8 @@ fn a_field_is_found_in_every_format() {
 #[test]
 fn each_sample_of_a_set_starts_from_its_first_frame() {
     let plain = file("set.npy").frame_times(0.0..0.3);
-    for file in [file("set.npz"), file("zip64.npz"), file("set.mat"), file("set73.mat"), plain] {
+    let by_time = file("zip64.npz").axes(["t", "sample", "x"]);
+    for file in [file("set.npz"), by_time, file("set.mat"), file("set73.mat"), plain] {
         let score = score(Run::file(&file)).unwrap();
         let times = score.table().column("t").unwrap()[..4].to_vec();
         assert!(mean_difference(&times, &TIMES) < 1e-16, "{file}");
@@ -89,6 +90,8 @@ fn what_is_ambiguous_is_listed() {
     assert_says(over_time(file("square.npz")), "choose --axes t,x or --axes x,t");
     assert_close(over_time(file("square.npz").axes(["x", "t"])).unwrap().linf()[3], 0.3 / 8.0, 1e-14);
     assert_says(over_time(file("square.npz").axes(["x", "x"])), "one of sample, t and x for each axis");
+    // Four samples with one time too many, or four times of three samples.
+    assert_says(over_time(file("zip64.npz")), "--axes sample,t,x or --axes t,sample,x");
     assert_says(over_time(file("two.npz")), r#""mine" (4 × 5), "truth" (4 × 5)"#);
     assert_says(over_time(file("two.npz").columns(["place", "theirs"])), r#"no array "theirs""#);
     assert_says(over_time(file("field.npy")), "states no times");
@@ -115,7 +118,7 @@ fn score_bytes(bytes: &[u8]) -> Result<Vec<f64>> {
 
 #[test]
 fn a_file_that_is_cut_off_or_damaged_is_never_misread() {
-    for name in ["set.npz", "zip64.npz", "set.mat", "set73.mat", "pdebench.h5", "field.h5"] {
+    for name in ["set.npz", "field.npz", "set.mat", "set73.mat", "pdebench.h5", "field.h5"] {
         let (whole, mut random) = (bytes(name), fastrand::Rng::with_seed(1));
         for length in [whole.len() / 3, whole.len() / 2, whole.len() - 1] {
             let message = score_bytes(&whole[..length]).unwrap_err().to_string();

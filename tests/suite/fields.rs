@@ -42,7 +42,7 @@ fn text_may_have_a_column_or_rows_for_each_time() {
         assert_close(score.unwrap().linf()[0], 0.125, 1e-15);
     }
     assert!(over_time("x,u @ t=1,u @ t=1\n0.25,0,0\n0.75,0,0\n").err().unwrap().contains("do not increase"));
-    assert!(over_time("x,u\n0.25,0\n0.75,0\n").err().unwrap().contains("one frame"));
+    assert!(over_time("x,u\n0.25,0\n0.75,0\n").err().unwrap().contains("states no time"));
 }
 
 #[test]

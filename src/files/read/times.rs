@@ -81,6 +81,13 @@ impl Sheet {
         Ok(unrounded(&times))
     }
 
+    /// Says so if the heading of a column states another time than that at which it is used.
+    pub fn note_other_time(&self, column: usize, time: f64) {
+        if self.time_of(column).is_some_and(|stated| !is_same_time(stated, time)) {
+            self.note(format!("{} is scored at t = {time}, though its heading has another time", self.label(column)));
+        }
+    }
+
     /// The rows at a time. It is an error if the file states only other times.
     pub fn rows_at(&self, clock: Option<usize>, time: f64) -> Result<Vec<usize>> {
         if let Some(stated) = self.time.filter(|&stated| !is_same_time(stated, time)) {

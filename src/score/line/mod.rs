@@ -3,6 +3,7 @@
 pub(crate) mod frames;
 mod mesh;
 mod record;
+pub(super) mod reference;
 mod samples;
 mod start;
 
@@ -13,9 +14,9 @@ use super::{Rows, Run};
 use crate::line::solution::Solution;
 use crate::numeric::threads::tabulated;
 use crate::{Error, Result};
-use frames::Reference;
 use mesh::{Interval, Mesh};
 use record::Record;
+use reference::Reference;
 use samples::Samples;
 
 /// The most points of one run that a picture needs.
@@ -48,7 +49,7 @@ pub(super) fn compare(run: &Run, exact: &Solution, rows: &mut Rows) -> Result<Pr
     let mut compared = || {
         let samples = match Record::of(run, Some(&time))? {
             Record::Timeless(samples) => samples,
-            Record::Rows(sheet) => Samples::read(&sheet, time[0])?,
+            Record::Long(table) => table.at(time[0])?,
             field => {
                 let shown = Reference::of(&exact.problem()).score_record(run, field, Some(&time), rows)?;
                 rows.entries.iter_mut().for_each(|entry| entry.time = None);

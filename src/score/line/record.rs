@@ -1,16 +1,17 @@
 //! A run of any kind as blocks of frames, each with one set of places.
 
-use super::samples::{Places, Samples};
+use std::iter::once;
+
+use super::samples::{Long, Places, Samples};
 use crate::error::{check_time, require};
-use crate::files::{Frames, Results, Sheet, matching_time, unrounded};
+use crate::files::{Frames, Results, matching_time, unrounded};
 use crate::score::run::{Run, Source};
 use crate::{Error, Result};
 
 pub(super) enum Record {
     /// One frame at whichever time is asked for.
     Timeless(Samples),
-    /// Rows, whose places may differ from time to time.
-    Rows(Box<Sheet>),
+    Long(Long),
     Frames(Frames),
 }
 
@@ -33,7 +34,7 @@ impl Record {
     pub fn of(run: &Run, wanted: Option<&[f64]>) -> Result<Record> {
         match &run.source {
             Source::File(file) => Ok(match file.results(wanted)? {
-                Results::Rows(sheet) => Record::Rows(sheet),
+                Results::Rows(sheet) => Record::Long(Long::new(sheet)?),
                 Results::Frames(frames) => Record::Frames(frames),
             }),
             Source::Field { x, times, values, is_set } => {
@@ -60,7 +61,7 @@ impl Record {
 
     /// The frames at the times that are wanted, or all. With `from_first`, the first block starts with the first frame
     /// of the run, even if that is not picked.
-    pub fn blocks(self, wanted: Option<&[f64]>, from_first: bool) -> Result<Vec<Block>> {
+    pub fn blocks(self, wanted: Option<&[f64]>, from_first: bool) -> Result<Box<dyn Iterator<Item = Result<Block>>>> {
         wanted.unwrap_or_default().iter().try_for_each(|&time| check_time(time))?;
         require!(wanted.is_none_or(|times| !times.is_empty()), "there is no time to score");
         let single = |Samples { places, values }, time, is_picked: bool| Block {
@@ -69,20 +70,25 @@ impl Record {
             picked: Vec::from_iter(is_picked.then_some((0, time))),
             first_time: time,
             labels: None,
-            samples: Box::new(std::iter::once(Ok(values))),
+            samples: Box::new(once(Ok(values))),
         };
         match (self, wanted) {
-            (Record::Frames(frames), _) => Ok(vec![Block::of(frames, wanted, from_first)?]),
-            (Record::Timeless(samples), Some(&[time])) if !from_first => Ok(vec![single(samples, time, true)]),
+            (Record::Frames(frames), _) => Ok(Box::new(once(Block::of(frames, wanted, from_first)))),
+            (Record::Timeless(samples), Some(&[time])) if !from_first => {
+                Ok(Box::new(once(Ok(single(samples, time, true)))))
+            }
             (Record::Timeless(_), _) => Err(Error::Invalid(ONE_FRAME.into())),
-            (Record::Rows(sheet), _) => {
-                let has_clock = Samples::has_clock(&sheet)?;
-                require!(has_clock || (!from_first && wanted.is_none_or(|times| times.len() == 1)), "{ONE_FRAME}");
-                let stated = if wanted.is_none() || from_first { Samples::times(&sheet)? } else { Vec::new() };
+            (Record::Long(table), _) => {
+                require!(
+                    table.has_clock() || (!from_first && wanted.is_none_or(|times| times.len() == 1)),
+                    "{ONE_FRAME}"
+                );
+                let stated = if wanted.is_none() || from_first { table.times()? } else { Vec::new() };
                 require!(!from_first || stated.len() > 1, "{ONE_FRAME}");
                 let first = stated.first().filter(|_| from_first).map(|&time| (time, false));
                 let times = first.into_iter().chain(wanted.unwrap_or(&stated).iter().map(|&time| (time, true)));
-                times.map(|(time, is_picked)| Ok(single(Samples::read(&sheet, time)?, time, is_picked))).collect()
+                let times = times.collect::<Vec<_>>().into_iter();
+                Ok(Box::new(times.map(move |(time, is_picked)| Ok(single(table.at(time)?, time, is_picked)))))
             }
         }
     }

@@ -52,18 +52,31 @@ impl Samples {
         };
         Ok(Samples { places, values: values.to_vec() })
     }
+}
 
-    pub fn has_clock(sheet: &Sheet) -> Result<bool> {
-        Ok(columns(sheet)?.0.is_some())
+/// A file with a row for each place, whose places may differ from time to time.
+pub(super) struct Long {
+    sheet: Box<Sheet>,
+    clock: Option<usize>,
+    /// Those of the places, and last that of the values.
+    columns: Vec<usize>,
+}
+
+impl Long {
+    pub fn new(sheet: Box<Sheet>) -> Result<Long> {
+        columns(&sheet).map(|(clock, columns)| Long { sheet, clock, columns })
     }
 
-    pub fn times(sheet: &Sheet) -> Result<Vec<f64>> {
-        let (clock, columns) = columns(sheet)?;
-        sheet.times(clock, columns.last().copied().unwrap_or_default())
+    pub fn has_clock(&self) -> bool {
+        self.clock.is_some()
     }
 
-    pub fn read(sheet: &Sheet, time: f64) -> Result<Samples> {
-        let (clock, columns) = columns(sheet)?;
+    pub fn times(&self) -> Result<Vec<f64>> {
+        self.sheet.times(self.clock, self.columns.last().copied().unwrap_or_default())
+    }
+
+    pub fn at(&self, time: f64) -> Result<Samples> {
+        let (sheet, clock, columns) = (&*self.sheet, self.clock, &self.columns);
         let mut rows = sheet.rows_at(clock, time)?;
         let places = match columns[..] {
             [_] => sheet.check_no_skipped_lines().map(|()| Places::Unstated)?,
@@ -77,7 +90,9 @@ impl Samples {
             [left, right, _] => cells(sheet, [left, right], &mut rows)?,
             _ => return Err(sheet.error("choose the columns u, or x,u, or left,right,u")),
         };
-        Ok(Samples { places, values: sheet.numbers(columns[columns.len() - 1], &rows)? })
+        let values = columns[columns.len() - 1];
+        sheet.note_other_time(values, time);
+        Ok(Samples { places, values: sheet.numbers(values, &rows)? })
     }
 }
 

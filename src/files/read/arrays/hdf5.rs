@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
-use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, File, Layout};
+use hdf5_pure::{ChunkIndex, Dataset, Datatype, DatatypeByteOrder, File, Layout};
 
 use super::{Array, MOST_HELD, check_array_count};
 use crate::files::read::Fault;
@@ -37,7 +37,7 @@ pub(super) fn arrays(content: &Content, is_matlab: bool) -> Result<Vec<Array>, F
     let (mut arrays, mut groups, mut count) = (Vec::new(), VecDeque::from([(String::new(), 0, file.root())]), 0);
     while let Some((path, depth, group)) = groups.pop_front() {
         for (name, dataset) in group.iter_datasets().map_err(broken)? {
-            arrays.extend(array(format!("{path}{name}"), dataset, is_matlab).map_err(broken)?);
+            arrays.extend(array(format!("{path}{name}"), dataset, is_matlab, found).map_err(broken)?);
             count += 1;
             check_array_count(count)?;
         }
@@ -75,7 +75,7 @@ fn kind_of(datatype: &Datatype) -> Option<Kind> {
     Kind::parse(&format!("{order}{letter}{size}")).filter(|kind| 8 * kind.size == usize::from(bits))
 }
 
-fn array(name: String, dataset: Dataset, is_matlab: bool) -> Result<Option<Array>, hdf5_pure::Error> {
+fn array(name: String, dataset: Dataset, is_matlab: bool, file_size: u64) -> Result<Option<Array>, hdf5_pure::Error> {
     let Some(kind) = kind_of(&dataset.datatype()?) else { return Ok(None) };
     let stored = dataset.shape()?;
     let mut shape: Vec<usize> = stored.iter().map(|&length| length as usize).collect();
@@ -87,7 +87,7 @@ fn array(name: String, dataset: Dataset, is_matlab: bool) -> Result<Option<Array
         }
         shape.reverse();
     }
-    let open = move || Ok(Box::new(Rows::new(dataset.clone(), &stored, kind.size as u64)?) as Box<dyn Read>);
+    let open = move || Ok(Box::new(Rows::new(dataset.clone(), &stored, kind.size as u64, file_size)?) as Box<dyn Read>);
     Ok(Some(Array { name, shape, is_fortran: is_matlab, kind, open: Rc::new(open) }))
 }
 
@@ -100,16 +100,25 @@ struct Rows {
     window: Cursor<Vec<u8>>,
 }
 
+/// `hdf5-pure` makes room for a chunk before it finds that the file cannot hold it.
+fn written_chunks(dataset: &Dataset, file_size: u64) -> io::Result<u64> {
+    let chunks = dataset.chunks().map_err(io::Error::other)?;
+    if chunks.iter().any(|chunk| chunk.address.saturating_add(chunk.storage_size) > file_size) {
+        return Err(io::Error::other("it is damaged, for a chunk lies beyond the end of the file"));
+    }
+    Ok(chunks.len() as u64)
+}
+
 impl Rows {
-    fn new(dataset: Dataset, shape: &[u64], size: u64) -> io::Result<Rows> {
+    fn new(dataset: Dataset, shape: &[u64], size: u64, file_size: u64) -> io::Result<Rows> {
         let bytes = |lengths: &[u64]| lengths.iter().copied().fold(size, u64::saturating_mul).max(1);
         let (count, row) = shape.split_first().map_or((1, size), |(&count, rest)| (count, bytes(rest)));
         let (chunk, is_whole) = match dataset.layout().map_err(io::Error::other)? {
-            Layout::Chunked { chunk_shape, .. } => {
+            Layout::Chunked { chunk_shape, index } => {
                 let along = shape.iter().zip(&chunk_shape).map(|(length, &chunk)| length.div_ceil(chunk.max(1)));
-                // One kind of index cannot be listed.
-                let written = dataset.chunks().map_or(u64::MAX, |chunks| chunks.len() as u64);
-                let is_whole = written >= along.fold(1, u64::saturating_mul);
+                // This kind of index cannot be listed.
+                let is_whole = index == ChunkIndex::BTreeV2
+                    || written_chunks(&dataset, file_size)? >= along.fold(1, u64::saturating_mul);
                 (chunk_shape, is_whole)
             }
             Layout::Contiguous { address, size } => (Vec::new(), address.is_some() && size >= bytes(shape)),

@@ -58,9 +58,14 @@ impl Axes {
             _ if values.is_named("usol") => axes.order[0].0 == Role::Place,
             _ => (values.is_named("tensor") || roles.start.is_some()) && axes.order.is_sorted_by(|a, b| a.0 < b.0),
         };
-        let axes = match (&found[..], found.iter().filter(|_| found.len() > 1).find(is_conventional)) {
+        // Only PDEBench's own name for the times makes one too many as likely as the right number.
+        let is_likely = |axes: &&Axes| {
+            roles.times.is_none_or(|times| times.count() == axes.length(Role::Time) || roles.has_pdebench_times())
+        };
+        let likely = || found.iter().filter(is_likely);
+        let axes = match (&found[..], likely().find(is_conventional)) {
             ([only], _) => only.clone(),
-            (_, Some(usual)) => Axes { is_assumed: true, ..usual.clone() },
+            (_, Some(usual)) => Axes { is_assumed: likely().count() > 1, ..usual.clone() },
             ([], _) if roles.times.is_none() => {
                 let cause = format!("the axes of {values} do not fit the places and times that are known");
                 return Err(roles.ask(format!("{cause}. {HOW_TO_GIVE_TIMES}")));

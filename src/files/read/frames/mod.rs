@@ -89,7 +89,7 @@ impl DataFile {
         }
         let unused = roles.parameters(count);
         if !unused.is_empty() {
-            tell(Remark::Note, format!("one law scores all samples; {} are not used", arrays::listing(&unused)));
+            tell(Remark::Note, format!("one law scores all samples, with no regard to {}", arrays::listing(&unused)));
         }
 
         let mut times = match (roles.times, &self.span) {
@@ -97,7 +97,7 @@ impl DataFile {
             (_, Some(span)) => super::times::evenly(span.start, span.end, frames),
             _ => given.unwrap_or_default().to_vec(),
         };
-        if let Some(array) = roles.times.filter(|array| times.len() > frames && !array.is_named("t-coordinate")) {
+        if let Some(array) = roles.times.filter(|_| times.len() > frames && !roles.has_pdebench_times()) {
             let text = "has one time too many; the last is dropped, as for PDEBench";
             tell(Remark::Warning, format!("{} {text}", quoted(&array.name)));
         }

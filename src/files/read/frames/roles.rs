@@ -93,6 +93,10 @@ impl<'a> Roles<'a> {
         self.others().filter(|array| samples > 1 && array.count() == samples).cloned().collect()
     }
 
+    pub fn has_pdebench_times(&self) -> bool {
+        self.times.is_some_and(|times| times.is_named("t-coordinate"))
+    }
+
     /// A fault that also lists the arrays.
     pub fn ask(&self, cause: String) -> Fault {
         Fault::new(format!("{cause}. It holds {}", listing(self.all)))
