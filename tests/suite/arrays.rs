@@ -161,3 +161,27 @@ fn a_workbook_gives_the_sheet_that_has_the_headings() {
     assert_says(Table::read(file("table.npz#1")), "not a workbook");
     assert_says(Storage::read(file("book.xlsx")), r#"line 3: "<date or time>""#);
 }
+
+#[test]
+fn a_chunk_beyond_the_file_is_refused_before_room_is_made_for_it() {
+    let mut damaged = bytes("pdebench.h5");
+    // The first key of the tree of chunks follows a header of 24 bytes, and starts with the size of its chunk.
+    let tree = damaged.windows(5).position(|mark| mark == b"TREE\x01").unwrap();
+    damaged[tree + 27] = 0xf0;
+    assert_says(score_bytes(&damaged), "beyond the end of the file");
+}
+
+#[cfg(all(unix, feature = "cli"))]
+#[test]
+fn the_command_scores_a_set_from_a_pipe() {
+    use std::process::{Command, Stdio};
+    for name in ["set.npz", "set.mat", "pdebench.h5"] {
+        let mut source = Command::new("cat").arg(path(name)).stdout(Stdio::piped()).spawn().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_shockhull"));
+        command.args("score /dev/stdin --flux burgers --domain 0:1 --time 0.2".split(' '));
+        let run = crate::command_line::Run::of(command.stdin(source.stdout.take().unwrap()));
+        assert!(mean_difference(&run.column("linf"), &[0.025, 0.05, 0.075]) < 1e-6, "{name}");
+        assert!(run.out.starts_with("file,cells,l1,l2,linf,mass_error,order,t,sample\n") && source.wait().is_ok());
+    }
+    crate::command_line::run("score set.npz --flux burgers").assert_failed("needs its --domain");
+}

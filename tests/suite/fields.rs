@@ -25,6 +25,7 @@ fn text_may_have_a_column_or_rows_for_each_time() {
         "% Model: a.mph\n% Nodes: 2\n% X   u (1) @ t=0   u (1) @ t=1\n0.25 0.25 0.125\n0.75 0.75 0.5\n",
         "x;u(t=0);u(t=1,0)\n0,75;0,75;0,5\n0,25;0,25;0,125\n",
         "x,0,1.0\n0.25,0.25,0.125\n0.75,0.75,0.5\n",
+        "t=1,node,x,t=0\n0.125,1,0.25,0.25\n0.5,2,0.75,0.75\n",
         "t,x,u\n0,0.25,0.25\n0,0.75,0.75\n1,0.25,0.125\n1,0.75,0.5\n",
     ] {
         let score = over_time(text).unwrap();
@@ -41,7 +42,7 @@ fn text_may_have_a_column_or_rows_for_each_time() {
         let score = with_text(both, |file| Score::new(&exact, [Run::file(file.columns(columns))]));
         assert_close(score.unwrap().linf()[0], 0.125, 1e-15);
     }
-    assert!(over_time("x,u @ t=1,u @ t=1\n0.25,0,0\n0.75,0,0\n").err().unwrap().contains("do not increase"));
+    assert!(over_time("x,u @ t=1,u @ t=1\n0.25,0,0\n0.75,0,0\n").err().unwrap().contains("the same time"));
     assert!(over_time("x,u\n0.25,0\n0.75,0\n").err().unwrap().contains("states no time"));
 }
 

@@ -4,6 +4,7 @@ use super::Frames;
 use crate::Result;
 use crate::files::read::field::bare;
 use crate::files::read::{Sheet, quoted};
+use crate::numeric::sort_by_number;
 
 pub(super) const USUAL: &[&[&str]] = &[&["x", "position"], &["u", "q", "value"]];
 
@@ -34,12 +35,17 @@ pub(super) fn frames(sheet: &Sheet) -> Result<Option<Frames>> {
         let names = [timed[0].0, other.0].map(|column| quoted(&quantity(column))).join(" and ");
         return Err(sheet.error(format!("it holds both {names} at its times: choose one with --columns")));
     }
+    let headed = sheet.headed(USUAL[0]);
+    if others.len() > 1 && sheet.headed(&["y", "z"]).is_empty() {
+        others.retain(|column| headed.contains(column));
+    }
     let [places] = others[..] else {
-        return Err(sheet.error(format!("it has a column for each time, and {} others, not just x", others.len())));
+        return Err(sheet.error("it has a column for each time, but not one of places: choose X,U with --columns"));
     };
-    if let Some(pair) = timed.windows(2).find(|pair| pair[1].1 <= pair[0].1) {
-        let labels = [pair[1].0, pair[0].0].map(|column| sheet.label(column)).join(" follows ");
-        return Err(sheet.error(format!("its times do not increase: {labels}")));
+    sort_by_number(&mut timed, |column| column.1);
+    if let Some(pair) = timed.windows(2).find(|pair| pair[0].1 == pair[1].1) {
+        let labels = [pair[0].0, pair[1].0].map(|column| sheet.label(column)).join(" and ");
+        return Err(sheet.error(format!("{labels} have the same time")));
     }
     let mut rows: Vec<usize> = (0..sheet.rows()).collect();
     let x = sheet.put_in_order(places, &mut rows, true)?;
