@@ -100,6 +100,9 @@ fn a_smooth_first_frame_gives_a_reference_at_its_own_precision() {
     let single: Vec<f64> = centres(100).iter().map(|&x| f64::from(x as f32)).collect();
     let rounded = |x: f64| f64::from(waves(((x * 1e4).round()) / 1e4) as f32);
     assert!(translated(&single, 0.3033, false, rounded).linf()[1] < 3e-7);
+    // Its modes fall off one by one. Rounding moves its values by up to 1e-6, and by 1e-7 on average.
+    let peak = |x: f64| f64::from((3.0 * (TAU * x).sin()).exp() as f32);
+    assert!(translated(&centres(256), 0.3, false, peak).l1()[1] < 2e-7);
 
     let uneven: Vec<f64> = centres(200).iter().map(|x| x + 0.05 * (TAU * x).sin()).collect();
     assert!(translated(&uneven, 0.3, false, |x| (TAU * x).sin().exp()).linf()[1] < 1e-11);
