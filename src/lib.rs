@@ -39,6 +39,7 @@
 //! | Inlets and traffic lights; water and oil | [`Boundary`], [`History`]; [`TwoPhase`] |
 //! | Where shocks are born, merge and die | [`waves`] |
 //! | The errors of your own scheme | [`score`] |
+//! | Many random solutions, to train a learned solver | [`dataset`] |
 //! | Hamilton–Jacobi equations; laws in the plane | [`hj`]; [`plane`] |
 //! | A gas without pressure | [`gas`] |
 //! | The algorithm of LeFloch and Mercier (2014), its points and its figures | [`paper`], [`quantizer`], [`figures`] |
@@ -70,6 +71,7 @@ mod files;
 
 mod plot;
 
+pub mod dataset;
 pub mod score;
 
 mod views;
@@ -109,6 +111,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/architecture.md")]
     struct Architecture;
+    #[doc = include_str!("../docs/datasets.md")]
+    struct Datasets;
     #[doc = include_str!("../docs/dimensions.md")]
     struct Dimensions;
     #[doc = include_str!("../docs/files.md")]

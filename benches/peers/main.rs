@@ -1,6 +1,7 @@
 //! Times shockhull beside its peers in one run. Arguments choose parts: `cargo bench -- hull scaling`.
 
 mod balance;
+mod dataset;
 mod hamilton_jacobi;
 mod kernels;
 mod laws;
@@ -20,12 +21,13 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 /// A part prints its rows, and may return a plot of error against time.
 type Part = fn() -> Outcome<Option<Plot>>;
 
-const PARTS: [(&str, Part); 14] = [
+const PARTS: [(&str, Part); 15] = [
     ("sine", laws::sine),
     ("cubic", laws::cubic),
     ("hull", kernels::hull),
     ("points", kernels::points),
     ("threads", kernels::threads),
+    ("dataset", dataset::threads),
     ("adhesion", hamilton_jacobi::adhesion_model),
     ("surface", hamilton_jacobi::surface),
     ("non-convex", hamilton_jacobi::non_convex),

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use shockhull::{Boundary, Error, Problem, Result, number};
+use shockhull::dataset::Statement;
+use shockhull::{Error, Result};
 
-use crate::values::{about, note_if_held, read_table};
+use crate::values::{read_table, with_table, with_texts};
 
 #[derive(Args)]
 #[command(
@@ -60,25 +61,16 @@ struct Input<'a> {
     formula: &'a Option<String>,
     table: &'a Option<PathBuf>,
     columns: &'a Option<String>,
-    add: fn(&Problem, Boundary) -> Result<Problem>,
 }
 
 impl Boundaries {
     fn inputs(&self) -> [Input<'_>; 4] {
-        let input = |option, formula, table, columns, add| Input { option, formula, table, columns, add };
+        let input = |option, formula, table, columns| Input { option, formula, table, columns };
         [
-            input("--left", &self.left, &self.left_table, &self.left_columns, |problem, state| {
-                problem.with_left(state)
-            }),
-            input("--right", &self.right, &self.right_table, &self.right_columns, |problem, state| {
-                problem.with_right(state)
-            }),
-            input("--left-flux", &self.left_flux, &self.left_flux_table, &self.left_columns, |problem, flow| {
-                problem.with_left_flux(flow)
-            }),
-            input("--right-flux", &self.right_flux, &self.right_flux_table, &self.right_columns, |problem, flow| {
-                problem.with_right_flux(flow)
-            }),
+            input("left", &self.left, &self.left_table, &self.left_columns),
+            input("right", &self.right, &self.right_table, &self.right_columns),
+            input("left-flux", &self.left_flux, &self.left_flux_table, &self.left_columns),
+            input("right-flux", &self.right_flux, &self.right_flux_table, &self.right_columns),
         ]
     }
 
@@ -87,38 +79,21 @@ impl Boundaries {
         has_gates || self.inputs().iter().any(|input| input.formula.is_some() || input.table.is_some())
     }
 
-    pub fn added_to(&self, mut problem: Problem, until: f64) -> Result<Problem> {
-        let table = |option: &str, path: &PathBuf, columns: &Option<String>| {
-            let is_state = ["--left", "--right"].contains(&option);
-            let boundary =
-                read_table(option, path, columns, if is_state { Boundary::read } else { Boundary::read_flow })?;
-            note_if_held(&format!("{option}-table"), boundary.times(), 0.0..until);
-            Ok::<_, Error>(boundary)
-        };
-        for Input { option, formula, table: path, columns, add } in self.inputs() {
-            if let Some(formula) = formula {
-                if columns.is_some() {
-                    return Err(Error::Invalid(format!("{option} is a formula, so it has no columns to choose")));
-                }
-                problem = add(&problem, about(option, Boundary::formula(formula))?)?;
-            } else if let Some(path) = path {
-                problem = add(&problem, table(option, path, columns)?)?;
+    pub fn added_to(&self, mut law: Statement) -> Result<Statement> {
+        for Input { option, formula, table, columns } in self.inputs() {
+            if formula.is_some() && columns.is_some() {
+                return Err(Error::Invalid(format!("--{option} is a formula, so it has no columns to choose")));
             }
+            law = with_table(with_texts(law, &[(option, formula)])?, option, table, columns)?;
         }
         for gate in &self.gate {
-            let (x, cap) = place_and_rest("--gate", gate, "0.5:if(t<30,0,1)")?;
-            problem = problem.with_gate(x, about("--gate", Boundary::formula(cap))?)?;
+            law = law.with("gate", gate)?;
         }
         for gate in &self.gate_table {
-            let (x, path) = place_and_rest("--gate-table", gate, "0.5:signal.csv")?;
-            problem = problem.with_gate(x, table("--gate", &path.into(), &None)?)?;
+            let wrong = format!("--gate-table takes a place, a colon and a cap, such as 0.5:signal.csv, not {gate}");
+            let (x, path) = gate.split_once(':').ok_or(Error::Invalid(wrong))?;
+            law = read_table("--gate", path.as_ref(), &None, |file| law.with_file(&format!("gate:{x}"), file))?;
         }
-        Ok(problem)
+        Ok(law)
     }
-}
-
-fn place_and_rest<'a>(option: &str, text: &'a str, example: &str) -> Result<(f64, &'a str)> {
-    let wrong = || Error::Invalid(format!("{option} takes a place, a colon and a cap, such as {example}, not {text}"));
-    let (x, rest) = text.split_once(':').ok_or_else(wrong)?;
-    Ok((about(option, number(x))?, rest))
 }

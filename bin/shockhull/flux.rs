@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use shockhull::{DataFile, Error, Flux, Result, TwoPhase, number};
+use shockhull::dataset::Statement;
+use shockhull::{DataFile, Error, Result};
 
-use crate::values::{about, count, numbers, read_table};
+use crate::values::{count, read_table, with_table, with_texts};
 
 #[derive(Args)]
 #[command(next_help_heading = "Flux", group(ArgGroup::new("any_flux").required(true)), group(ArgGroup::new("rock").requires("viscosities")))]
@@ -46,57 +47,31 @@ pub struct FluxOptions {
     gravity: Option<String>,
 }
 
-fn pair(option: &str, text: &str) -> Result<[f64; 2]> {
-    numbers(option, text)?
-        .try_into()
-        .map_err(|_| Error::Invalid(format!("{option} takes two numbers, for water and for oil, not {text}")))
-}
-
 impl FluxOptions {
-    pub fn flux(&self) -> Result<Flux> {
+    /// A law with only this flux so far.
+    pub fn statement(&self) -> Result<Statement> {
         // clap waives a requirement that conflicts with another option, but an ignored option would mislead.
         let needs = [
             ("--flux-columns", &self.flux_columns, self.flux_table.is_some()),
-            ("--residuals", &self.residuals, self.corey.is_some()),
-            ("--end-points", &self.end_points, self.corey.is_some()),
             ("--relperm-columns", &self.relperm_columns, self.relperm.is_some()),
             ("--relperm-table", &self.relperm_table, self.relperm.is_some()),
-            ("--viscosities", &self.viscosities, self.corey.is_some() || self.relperm.is_some()),
-            ("--gravity", &self.gravity, self.corey.is_some() || self.relperm.is_some()),
         ];
         if let Some((option, ..)) = needs.iter().find(|(_, given, applies)| given.is_some() && !applies) {
             return Err(Error::Invalid(format!("{option} does not apply to this kind of flux")));
         }
-        match (&self.flux, &self.flux_table) {
-            (Some(formula), _) => about("--flux", Flux::formula(formula)),
-            (_, Some(path)) => read_table("--flux", path, &self.flux_columns, Flux::read),
-            _ => Ok(self.rock()?.into()),
-        }
-    }
-
-    fn rock(&self) -> Result<TwoPhase> {
-        let mut rock = match &self.relperm {
-            Some(path) => {
-                let which = self.relperm_table.as_ref().map(|number| count("--relperm-table", number)).transpose()?;
-                read_table("--relperm", path, &self.relperm_columns, |file: DataFile| {
-                    TwoPhase::read(which.map_or(file.clone(), |which| file.table(which)))
-                })?
-            }
-            None => pair("--corey", self.corey.as_deref().unwrap_or_default())
-                .map(|[water, oil]| TwoPhase::corey(water, oil))?,
-        };
-        type Setter = fn(&TwoPhase, f64, f64) -> TwoPhase;
-        let settings: [(&str, &Option<String>, Setter); 3] = [
-            ("--residuals", &self.residuals, TwoPhase::residuals),
-            ("--end-points", &self.end_points, TwoPhase::end_points),
-            ("--viscosities", &self.viscosities, TwoPhase::viscosities),
+        let texts = [
+            ("flux", &self.flux),
+            ("corey", &self.corey),
+            ("residuals", &self.residuals),
+            ("end-points", &self.end_points),
+            ("viscosities", &self.viscosities),
+            ("gravity", &self.gravity),
         ];
-        for (option, text, set) in settings {
-            if let Some(text) = text {
-                let [water, oil] = pair(option, text)?;
-                rock = set(&rock, water, oil);
-            }
-        }
-        Ok(rock.gravity(self.gravity.as_ref().map_or(Ok(0.0), |gravity| about("--gravity", number(gravity)))?))
+        let law = with_table(with_texts(Statement::new(), &texts)?, "flux", &self.flux_table, &self.flux_columns)?;
+        let Some(path) = &self.relperm else { return Ok(law) };
+        let which = self.relperm_table.as_ref().map(|number| count("--relperm-table", number)).transpose()?;
+        read_table("--relperm", path, &self.relperm_columns, |file: DataFile| {
+            law.with_file("relperm", which.map_or(file.clone(), |which| file.table(which)))
+        })
     }
 }

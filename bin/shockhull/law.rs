@@ -4,13 +4,15 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use shockhull::dataset::Statement;
 use shockhull::plane::PlaneProblem;
 use shockhull::{Error, Field, Flux, Initial, Problem, Result, number};
 
 use crate::boundaries::Boundaries;
 use crate::flux::FluxOptions;
+use crate::progress::tell_notes;
 use crate::terms::Terms;
-use crate::values::{about, interval, intervals, numbers, read_table};
+use crate::values::{about, interval, intervals, numbers, read_table, with_table, with_texts};
 
 /// Where and when.
 #[derive(Args)]
@@ -83,16 +85,10 @@ impl Data {
         self.initial.is_some() || self.initial_table.is_some()
     }
 
-    fn on_line(&self) -> Result<Initial> {
-        let Some(path) = &self.initial_table else {
-            return self.setting.data("--initial", self.initial.as_deref().unwrap_or_default());
-        };
-        let domain = self.setting.domain.as_ref().map(|_| self.setting.domain()).transpose()?;
-        let data = read_table("--initial", path, &self.initial_columns, |file| match domain.clone() {
-            Some(domain) => Initial::read_on(file, domain),
-            None => Initial::read(file),
-        })?;
-        Ok(self.setting.repeated(data))
+    fn added_to(&self, law: Statement) -> Result<Statement> {
+        let texts = [("domain", &self.setting.domain), ("initial", &self.initial), ("tolerance", &self.tolerance)];
+        let law = with_table(with_texts(law, &texts)?, "initial", &self.initial_table, &self.initial_columns)?;
+        Ok(if self.setting.periodic { law.periodic() } else { law })
     }
 
     /// The data in any dimension.
@@ -127,6 +123,11 @@ pub struct Law {
 
 impl Law {
     pub fn problem(&self) -> Result<Problem> {
+        self.statement()?.problem()
+    }
+
+    /// The law on a line, with its tables read.
+    pub fn statement(&self) -> Result<Statement> {
         if self
             .data
             .setting
@@ -136,15 +137,9 @@ impl Law {
         {
             return Err(Error::Invalid("--domain has two axes, which only solve and score take, with --flux-y".into()));
         }
-        self.problem_from(self.data.on_line()?)
-    }
-
-    /// The law with other data than its own.
-    pub fn problem_from(&self, data: Initial) -> Result<Problem> {
-        let until = self.times()?.into_iter().fold(0.0, f64::max);
-        let problem = Problem::new(self.flux.flux()?, data)?;
-        let problem = self.boundaries.added_to(self.terms.added_to(problem, until)?, until)?;
-        Ok(self.data.tolerance()?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
+        let law = self.boundaries.added_to(self.terms.added_to(self.data.added_to(self.flux.statement()?)?)?)?;
+        tell_notes(law.notes(self.times()?.into_iter().fold(0.0, f64::max)));
+        Ok(law)
     }
 
     /// Whether it has anything but a flux and data.
@@ -159,8 +154,11 @@ impl Law {
                 "boundaries, gates, sources, storage and viscosity are for a law on a line".into(),
             ));
         }
-        let problem =
-            PlaneProblem::new(self.flux.flux()?, about("--flux-y", Flux::formula(flux_y))?, self.data.field()?)?;
+        let problem = PlaneProblem::new(
+            self.flux.statement()?.flux()?,
+            about("--flux-y", Flux::formula(flux_y))?,
+            self.data.field()?,
+        )?;
         Ok(self.data.tolerance()?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
     }
 

@@ -1,6 +1,7 @@
 //! The command line: arguments in, library calls, tables and pictures out.
 
 mod boundaries;
+mod dataset;
 mod flux;
 mod gas;
 mod history;
@@ -50,6 +51,7 @@ enum Command {
     Hj(hj::Hj),
     Quantize(quantize::Quantize),
     Score(score::Score),
+    Dataset(dataset::Dataset),
 }
 
 fn main() -> ExitCode {
@@ -64,6 +66,7 @@ fn main() -> ExitCode {
         Command::Hj(command) => command.run(),
         Command::Quantize(command) => command.run(),
         Command::Score(command) => command.run(),
+        Command::Dataset(command) => command.run(),
     });
     progress::finish();
     outcome.map_or_else(

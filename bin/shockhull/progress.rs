@@ -28,9 +28,14 @@ pub fn start() {
 
 /// Says how many times there are to solve for.
 pub fn expect(times: usize) {
-    if times > 1 {
-        BAR.set_length(times as u64);
-        show_as("{spinner} {bar:30} {pos} of {len} times, {elapsed}");
+    expect_of(times, "times");
+}
+
+/// Says how many things there are to do, and what they are called.
+pub fn expect_of(count: usize, things: &str) {
+    if count > 1 {
+        BAR.set_length(count as u64);
+        show_as(&format!("{{spinner}} {{bar:30}} {{pos}} of {{len}} {things}, {{elapsed}}"));
     }
 }
 

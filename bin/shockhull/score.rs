@@ -78,7 +78,8 @@ impl Score {
                 refuse("without --initial each sample starts from its first frame, which needs its --domain")
             }
             (None, None, _) if !data.is_given() => {
-                let (domain, law) = (data.setting.domain()?, |data| self.law.problem_from(data));
+                let (domain, statement) = (data.setting.domain()?, self.law.statement()?);
+                let law = |data: shockhull::Initial| statement.problem_from(data);
                 score::Score::from_first_frames(domain, data.setting.periodic, law, runs)
             }
             (None, None, &[time]) => {

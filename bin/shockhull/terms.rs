@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use shockhull::{Problem, Result, Source, Storage, number};
+use shockhull::dataset::Statement;
+use shockhull::{Result, number};
 
-use crate::values::{about, note_if_held, read_table};
+use crate::values::{with_table, with_texts};
 
 #[derive(Args)]
 #[command(next_help_heading = "Balance law m(u)_t + f(u,x,t)_x = g(u,x,t) + ν u_xx")]
@@ -41,22 +42,10 @@ impl Terms {
         is_viscous || has_source || self.storage.is_some() || self.storage_table.is_some()
     }
 
-    pub fn added_to(&self, mut problem: Problem, until: f64) -> Result<Problem> {
-        if let Some(formula) = &self.source {
-            problem = problem.with_source(about("--source", Source::formula(formula))?)?;
-        } else if let Some(path) = &self.source_table {
-            let source = read_table("--source", path, &self.source_columns, Source::read)?;
-            note_if_held("--source-table", source.times(), 0.0..until);
-            problem = problem.with_source(source)?;
-        }
-        if let Some(formula) = &self.storage {
-            problem = problem.with_storage(about("--storage", Storage::formula(formula))?)?;
-        } else if let Some(path) = &self.storage_table {
-            problem = problem.with_storage(read_table("--storage", path, &self.storage_columns, Storage::read)?)?;
-        }
-        match &self.viscosity {
-            Some(viscosity) => problem.with_viscosity(about("--viscosity", number(viscosity))?),
-            None => Ok(problem),
-        }
+    pub fn added_to(&self, law: Statement) -> Result<Statement> {
+        let law =
+            with_texts(law, &[("source", &self.source), ("storage", &self.storage), ("viscosity", &self.viscosity)])?;
+        let law = with_table(law, "source", &self.source_table, &self.source_columns)?;
+        with_table(law, "storage", &self.storage_table, &self.storage_columns)
     }
 }

@@ -1,9 +1,10 @@
 //! The values of options: numbers that may be formulas, lists and intervals.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
+use shockhull::dataset::Statement;
 use shockhull::{DataFile, Error, Result, number};
 
 /// Parses the command line so that any value may start with a minus sign.
@@ -22,7 +23,7 @@ pub fn about<T>(option: &str, result: Result<T>) -> Result<T> {
 }
 
 /// Splits a list at the commas that are outside parentheses.
-fn items(text: &str) -> impl Iterator<Item = &str> {
+pub fn items(text: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0;
     text.split(move |character| {
         depth += i32::from(character == '(') - i32::from(character == ')');
@@ -78,12 +79,14 @@ pub fn read_table<T>(
     read(file).map_err(|error| Error::Invalid(error.to_string().replace("--columns", &format!("{option}-columns"))))
 }
 
-/// Tells the user when a table is shorter than what is asked of it.
-pub fn note_if_held(option: &str, given: Range<f64>, needed: Range<f64>) {
-    if needed.start < given.start || needed.end > given.end {
-        crate::tell(format_args!(
-            "note: {option} runs from {} to {}; beyond that it keeps its end values",
-            given.start, given.end
-        ));
-    }
+/// A law with those of some options that are given.
+pub fn with_texts(law: Statement, options: &[(&str, &Option<String>)]) -> Result<Statement> {
+    let mut given = options.iter().filter_map(|(option, text)| Some((option, text.as_ref()?)));
+    given.try_fold(law, |law, (option, text)| law.with(option, text))
+}
+
+/// A law with the table of an option, if it is given.
+pub fn with_table(law: Statement, option: &str, path: &Option<PathBuf>, columns: &Option<String>) -> Result<Statement> {
+    let Some(path) = path else { return Ok(law) };
+    read_table(&format!("--{option}"), path, columns, |file| law.with_file(option, file))
 }

@@ -9,6 +9,7 @@ mod enclosure;
 mod evaluate;
 mod interval;
 mod operation;
+mod parameters;
 mod parser;
 mod program;
 mod rounding;
@@ -21,6 +22,7 @@ mod wide;
 
 use crate::Result;
 use crate::error::require;
+pub(crate) use parameters::{check_parameter, with_values};
 pub(crate) use program::Program;
 pub(crate) use survey::Survey;
 

@@ -72,7 +72,7 @@ pub(super) fn tokenize<'a>(text: &'a str, variables: &[&str]) -> Result<Vec<(Tok
         } else if first.is_alphabetic() || first == '_' {
             Ok(name(rest, variables))
         } else {
-            superscript(rest).ok_or_else(|| format!("unexpected character {first:?}"))
+            superscript(rest).or_else(|| value(rest)).ok_or_else(|| format!("unexpected character {first:?}"))
         };
         let (token, len) = found.map_err(|message| fault(text, offset, message))?;
         tokens.push((token, offset..offset + len));
@@ -134,7 +134,12 @@ fn first_factor<'a>(word: &'a str, variables: &[&str]) -> Option<&'a str> {
     let rest = &word[first.len()..];
     let others: Vec<&str> = variables.iter().copied().filter(|variable| variable != first).collect();
     let is_product = others.contains(&rest) || vocabulary::is_known(rest) || first_factor(rest, &others).is_some();
-    (is_product && !vocabulary::is_known(word)).then(|| &word[..first.len()])
+    (is_product && !vocabulary::is_known(word) && !variables.contains(&word)).then(|| &word[..first.len()])
+}
+
+fn value(text: &str) -> Option<(Token<'_>, usize)> {
+    let word = text.split_inclusive(vocabulary::VALUE_BRACKETS[1]).next()?;
+    vocabulary::constant(word).map(|_| (Token::Name(word), word.len()))
 }
 
 fn superscript(text: &str) -> Option<(Token<'static>, usize)> {

@@ -7,6 +7,9 @@ use super::operation::{FUNCTIONS, Unary};
 /// The names of the arguments in a definition.
 pub(super) const PARAMETERS: [&str; 3] = ["a", "b", "c"];
 
+/// What encloses the value of a [parameter](super::parameters).
+pub(super) const VALUE_BRACKETS: [char; 2] = ['⟦', '⟧'];
+
 /// What a function does with some number of arguments.
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -93,7 +96,7 @@ pub(super) fn constant(name: &str) -> Option<f64> {
     match name {
         "pi" | "π" | "Pi" | "PI" => Some(PI),
         "e" | "E" | "ℯ" => Some(E),
-        _ => None,
+        _ => name.strip_prefix(VALUE_BRACKETS[0])?.strip_suffix(VALUE_BRACKETS[1])?.parse().ok(),
     }
 }
 

@@ -17,7 +17,7 @@ const LAYERS: &[&[&str]] = &[
     &["gas", "hj", "plane", "quantizer"],
     &["paper"],
     &["files"],
-    &["plot", "score"],
+    &["dataset", "plot", "score"],
     &["views"],
     &["figures"],
 ];

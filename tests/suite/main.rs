@@ -9,6 +9,7 @@ mod boundaries;
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
+mod datasets;
 mod decks;
 mod entropy;
 mod fields;

@@ -10,10 +10,52 @@ const PLACE: &[&str] = &["x", "position"];
 const TIME: &[&str] = &["t", "time"];
 const STATE: &[&str] = &["u", "u0", "density", "rho", "k", "saturation", "sw", "s", "state", "value"];
 
+/// What a table holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Flux,
+    Data,
+    State,
+    Flow,
+    Source,
+    Storage,
+    Permeabilities,
+}
+
+impl DataFile {
+    /// The columns that play a role, found by their usual headings. Only data needs to know its domain.
+    pub(crate) fn columns_for(&self, role: Role, domain: Option<Range<f64>>) -> Result<Vec<Vec<f64>>> {
+        match role {
+            Role::Flux => self.graph(&[STATE, &["f", "flux", "f(u)", "flow", "q", "fw"]], false),
+            Role::Data => self.columns_of_data(domain),
+            Role::State => self.graph(&[TIME, STATE], true),
+            Role::Flow => self.graph(&[TIME, &["flow", "flux", "q", "f", "inflow", "discharge", "cap"]], true),
+            Role::Source => self.graph(&[TIME, &["g", "source", "rain", "rate"]], true),
+            Role::Storage => self.graph(&[STATE, &["m", "storage", "stored"]], false),
+            Role::Permeabilities => self.relative_permeabilities(),
+        }
+    }
+
+    fn columns_of_data(&self, domain: Option<Range<f64>>) -> Result<Vec<Vec<f64>>> {
+        let sheet = self.sheet_with(&[PLACE, STATE])?;
+        if let Some(values) = sheet.lone_column(PLACE)? {
+            let cause =
+                "a single column holds the values of equal cells, which need a domain; or give the columns x, u";
+            return domain.map(|_| vec![values]).ok_or_else(|| sheet.error(cause));
+        }
+        let columns = sheet.graph(&[PLACE, STATE], true)?;
+        let Range { start, end } = Initial::of_columns(&columns, None).domain();
+        if domain.is_some_and(|domain| domain.start < start || domain.end > end) {
+            sheet.note(format!("it runs from {start} to {end}; beyond that it keeps its end values"));
+        }
+        Ok(columns)
+    }
+}
+
 impl Flux {
     /// A [table](Self::table) from a file with the columns `u` and `f`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().graph(&[STATE, &["f", "flux", "f(u)", "flow", "q", "fw"]], false)?;
+        let columns = file.into().columns_for(Role::Flux, None)?;
         Ok(Self::table(&columns[0], &columns[1]))
     }
 }
@@ -31,33 +73,29 @@ impl Initial {
     }
 
     fn from_file(file: &DataFile, domain: Option<Range<f64>>) -> Result<Self> {
-        let sheet = file.sheet_with(&[PLACE, STATE])?;
-        if let Some(values) = sheet.lone_column(PLACE)? {
-            let cause =
-                "a single column holds the values of equal cells, which need a domain; or give the columns x, u";
-            return Ok(Self::cells(domain.ok_or_else(|| sheet.error(cause))?, &values));
+        Ok(Self::of_columns(&file.columns_for(Role::Data, domain.clone())?, domain))
+    }
+
+    /// Samples from two columns, or equal cells from one, which needs a domain.
+    pub(crate) fn of_columns(columns: &[Vec<f64>], domain: Option<Range<f64>>) -> Self {
+        match (columns, domain) {
+            ([cells], Some(domain)) => Self::cells(domain, cells),
+            (_, Some(domain)) => Self::samples(&columns[0], &columns[1]).on(domain),
+            (_, None) => Self::samples(&columns[0], &columns[1]),
         }
-        let columns = sheet.graph(&[PLACE, STATE], true)?;
-        let data = Self::samples(&columns[0], &columns[1]);
-        let Range { start, end } = data.domain();
-        let Some(domain) = domain else { return Ok(data) };
-        if domain.start < start || domain.end > end {
-            sheet.note(format!("it runs from {start} to {end}; beyond that it keeps its end values"));
-        }
-        Ok(data.on(domain))
     }
 }
 
 impl Boundary {
     /// [Samples](Self::samples) from a file with the columns `t` and `u`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().graph(&[TIME, STATE], true)?;
+        let columns = file.into().columns_for(Role::State, None)?;
         Ok(Self::samples(&columns[0], &columns[1]))
     }
 
     /// The same for a flow or a cap, from the columns `t` and `flow`.
     pub fn read_flow(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().graph(&[TIME, &["flow", "flux", "q", "f", "inflow", "discharge", "cap"]], true)?;
+        let columns = file.into().columns_for(Role::Flow, None)?;
         Ok(Self::samples(&columns[0], &columns[1]))
     }
 }
@@ -65,7 +103,7 @@ impl Boundary {
 impl Source {
     /// A source [over time](Self::over_time), from a file with the columns `t` and `g`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().graph(&[TIME, &["g", "source", "rain", "rate"]], true)?;
+        let columns = file.into().columns_for(Role::Source, None)?;
         Ok(Self::over_time(&columns[0], &columns[1]))
     }
 }
@@ -73,7 +111,7 @@ impl Source {
 impl Storage {
     /// A [table](Self::table) from a file with the columns `u` and `m`.
     pub fn read(file: impl Into<DataFile>) -> Result<Self> {
-        let columns = file.into().graph(&[STATE, &["m", "storage", "stored"]], false)?;
+        let columns = file.into().columns_for(Role::Storage, None)?;
         Ok(Self::table(&columns[0], &columns[1]))
     }
 }

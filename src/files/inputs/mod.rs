@@ -3,4 +3,5 @@
 mod line;
 mod mesh;
 
+pub(crate) use line::Role;
 pub(crate) use mesh::read_on_mesh;

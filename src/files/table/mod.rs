@@ -4,7 +4,7 @@ mod csv;
 #[cfg(feature = "polars")]
 mod dataframe;
 mod display;
-mod npy;
+pub(super) mod npy;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -54,7 +54,7 @@ fn python_escaped(name: &str) -> String {
 }
 
 /// Writes a version 1.0 header, padded so that the data start at a multiple of 64 bytes.
-fn write_header(out: &mut dyn Write, description: &str) -> io::Result<()> {
+pub(crate) fn write_header(out: &mut dyn Write, description: &str) -> io::Result<()> {
     const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
     let preamble = MAGIC.len() + size_of::<u16>();
     let length = (preamble + description.len() + 1).next_multiple_of(64) - preamble;
