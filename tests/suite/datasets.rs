@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
-use std::path::Path;
 
 use shockhull::dataset::{Dataset, Statement};
 use shockhull::prelude::*;
@@ -160,6 +159,7 @@ fn stored(file: &[u8], set: &Dataset) -> Option<Vec<f64>> {
 #[test]
 #[cfg(feature = "arrays")]
 fn files_of_the_first_format_are_made_again() {
+    use std::path::Path;
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/datasets");
     let check = |name: &str, values: &dyn Fn(&Path, &Dataset) -> Vec<f64>| {
         let set = Dataset::of_file(folder.join(name)).unwrap();
