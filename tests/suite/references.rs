@@ -156,3 +156,17 @@ pub fn distance_to_polygon(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
     }
     if is_inside { 0.0 } else { nearest }
 }
+
+/// Viscous Burgers by the trapezoid rule on the formula of Cole and Hopf, for smooth data of size and slope below `bounds`.
+pub fn cole_hopf(data: impl Fn(f64) -> [f64; 2], bounds: [f64; 2], viscosity: f64, time: f64, x: f64) -> f64 {
+    if time == 0.0 {
+        return data(x)[0];
+    }
+    let step = (0.3 * (2.0 * viscosity / (bounds[1] + 1.0 / time)).sqrt()).min(0.1 * bounds[0] / bounds[1]);
+    let count = ((bounds[0] * time + 13.0 * (viscosity * time).sqrt()) / step) as i32;
+    let foot = |offset: f64| (data(x + offset)[0], data(x + offset)[1] + offset * offset / (2.0 * time));
+    let feet: Vec<(f64, f64)> = (-count..=count).map(|k| foot(f64::from(k) * step)).collect();
+    let least = feet.iter().fold(f64::INFINITY, |least, foot| least.min(foot.1));
+    let weight = |foot: &(f64, f64)| ((least - foot.1) / (2.0 * viscosity)).exp();
+    feet.iter().map(|foot| foot.0 * weight(foot)).sum::<f64>() / feet.iter().map(weight).sum::<f64>()
+}

@@ -258,8 +258,17 @@ impl Solution {
     /// It covers the fit of the data, the method, rounding, and the checks of the result against the problem as it was given.
     /// With the formula of Cole and Hopf it also covers what rounding costs a single value inside the thinnest layer.
     pub fn error_estimate(&self) -> f64 {
+        self.mean_error() + self.error_in_layers()
+    }
+
+    fn mean_error(&self) -> f64 {
         let waves = self.waves();
         self.mean_error_over(error_extent(self.data(), (waves.start, waves.end)))
+    }
+
+    fn error_in_layers(&self) -> f64 {
+        let (low, high) = self.range();
+        if low < high { self.outcome().in_layers / (high - low) } else { 0.0 }
     }
 
     fn mean_error_over(&self, extent: f64) -> f64 {
@@ -270,7 +279,7 @@ impl Solution {
         }
         // A balance law that stays uniform does so only to rounding, which is no range to measure by.
         let height = if self.0.problem.has_balance_terms() { (high - low).max(1e-4 * size) } else { high - low };
-        (self.error_integral() / extent + self.outcome().in_layers + 2.0 * EPSILON * size) / height
+        (self.error_integral() / extent + 2.0 * EPSILON * size) / height
     }
 
     /// The estimated error if another method might do better, and otherwise zero.
@@ -286,12 +295,12 @@ impl Solution {
         let check = |estimate| check_estimate(estimate, self.0.problem.tolerance, self.errors().cause);
         // The extent of the waves takes time to find, and can only lower the estimate.
         let (start, end) = self.data().function.active_interval(&self.data().knots);
-        check(self.mean_error_over(end - start)).or_else(|_| check(self.error_estimate()))
+        check(self.mean_error_over(end - start)).or_else(|_| check(self.mean_error()))
     }
 
-    /// Says so if the error may be above the problem's tolerance.
+    /// Says so if the mean error may be above the problem's tolerance.
     pub fn warning(&self) -> Option<String> {
-        missed_tolerance(self.error_estimate(), self.0.problem.tolerance, self.errors().cause)
+        missed_tolerance(self.mean_error(), self.0.problem.tolerance, self.errors().cause)
     }
 }
 
@@ -314,6 +323,9 @@ impl std::fmt::Display for Solution {
             viscosity => write!(out, "t = {}: viscosity {viscosity:.3e}, ", self.time())?,
         }
         write!(out, "by {}, estimated error {:.1e}", self.route(), self.error_estimate())?;
+        if self.error_in_layers() > 100.0 * self.mean_error() {
+            write!(out, " inside its thinnest layer and {:.1e} on average", self.mean_error())?;
+        }
         if self.problem().is_only_sampled() {
             write!(out, " (closures are only sampled)")?;
         }

@@ -76,8 +76,13 @@ impl Basis {
         term(LAST).abs().max(term(LAST - 1).abs())
     }
 
+    /// The coefficients of Legendre's polynomials, of the values less the first.
+    pub fn series(&self, values: &Lanes) -> Lanes {
+        on_departures(&self.series, values)
+    }
+
     pub fn at(&self, values: &Lanes, s: &Lanes) -> Lanes {
-        summed(&on_departures(&self.series, values), s).map(|departure| values[0] + departure)
+        summed(&self.series(values), s).map(|departure| values[0] + departure)
     }
 
     /// The same polynomial on `[from, to]`.

@@ -10,12 +10,14 @@ use super::basis::{BASIS, LAST};
 use super::equations::Placed;
 use super::linear::Tridiagonal;
 use super::mesh::Mesh;
-use crate::numeric::{LANES, bounds};
+use crate::numeric::{Lanes, bounds};
 
 /// `μ`: how much stretching an element counts, beside letting the solution move through it.
 const STIFFNESS: f64 = 0.3;
-/// An element in which the solution varies by less than this share of its range has little say: its speed is mostly noise.
-const RELEVANT: f64 = 1e-3;
+/// The degrees of the slope that `c` is fitted to. A straight line may move through an element freely, and high degrees are noisy.
+const TELLING: std::ops::Range<usize> = 1..7;
+/// An element in which those are below this share of the range has little say.
+const RELEVANT: f64 = 3e-2;
 /// The relevance of standing still, which only decides where nothing else does.
 const AT_REST: f64 = 1e-9;
 
@@ -26,10 +28,11 @@ pub(super) fn velocities(mesh: &Mesh, placed: &[Placed<'_>], height: f64) -> Vec
         let (u, rates) = (&element.values, placed.rates(&element.values, [element.values[0], element.values[LAST]]));
         range =
             bounds(placed.terms(u).speeds().into_iter().filter(|speed| speed.is_finite()).chain([range.0, range.1]));
-        let slopes = BASIS.slope(&rates.stored);
-        let along = |values: &[f64; LANES]| (0..LANES).map(|k| BASIS.weights[k] * slopes[k] * values[k]).sum::<f64>();
+        let [gains, slopes, shape] =
+            [rates.gains, BASIS.slope(&rates.stored), BASIS.slope(u)].map(|values| BASIS.series(&values));
+        let product = |a: &Lanes, b: &Lanes| TELLING.map(|degree| a[degree] * b[degree]).sum::<f64>();
         let (speed, variation) =
-            (-along(&rates.gains) / along(&slopes), (element.departure_from(u[0]) / height).powi(2));
+            (-product(&gains, &slopes) / product(&slopes, &slopes), product(&shape, &shape) / height / height);
         waves.push(if speed.is_finite() { (speed, variation / (variation + RELEVANT * RELEVANT)) } else { (0.0, 0.0) });
     }
     let count = mesh.elements.len();

@@ -26,6 +26,9 @@ const LOOSEST: f64 = 1e-3;
 /// Rounding leaves noise of this many units of the last place in the values.
 const NOISE: f64 = 256.0;
 
+/// A run that stalls with states this many times those given, and steps this many times shorter than its time, has blown up.
+const RUNAWAY: f64 = 1e6;
+
 pub(super) enum Halt {
     /// The problem has no solution.
     Refused(Error),
@@ -366,6 +369,18 @@ impl<'a> Run<'a> {
     }
 
     fn stalled(&self) -> Halt {
+        let given = self.problem.given_states(&self.fitted.boundaries);
+        let largest = magnitude([self.states.0, self.states.1]);
+        if largest > RUNAWAY * magnitude([given.0, given.1])
+            && self.duration * RUNAWAY < self.time
+            && given != (0.0, 0.0)
+        {
+            return Error::Invalid(format!(
+                "at t = {:.5}, the solution blows up: u has reached {largest:.1e}",
+                self.time
+            ))
+            .into();
+        }
         let elements = self.mesh.elements.iter();
         let narrowest = elements.min_by(|a, b| a.width().total_cmp(&b.width())).unwrap_or(self.mesh.outermost(0));
         Halt::Stalled { x: narrowest.middle(), time: self.time, width: narrowest.width() }
