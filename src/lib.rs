@@ -37,6 +37,7 @@
 //! | For | See |
 //! |---|---|
 //! | Inlets and traffic lights; water and oil | [`Boundary`], [`History`]; [`TwoPhase`] |
+//! | Viscosity, and many points at once | [`Problem::with_viscosity`], [`Values`] |
 //! | Where shocks are born, merge and die | [`waves`] |
 //! | The errors of your own scheme | [`score`] |
 //! | Many random solutions, to train a learned solver | [`dataset`] |
@@ -127,4 +128,6 @@ mod manual {
     struct Scoring;
     #[doc = include_str!("../docs/tutorial.md")]
     struct Tutorial;
+    #[doc = include_str!("../docs/viscosity.md")]
+    struct Viscosity;
 }

@@ -11,6 +11,7 @@ mod python;
 #[path = "../../tests/suite/references.rs"]
 mod references;
 mod scaling;
+mod viscous;
 
 use std::path::Path;
 
@@ -21,7 +22,7 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 /// A part prints its rows, and may return a plot of error against time.
 type Part = fn() -> Outcome<Option<Plot>>;
 
-const PARTS: [(&str, Part); 15] = [
+const PARTS: [(&str, Part); 17] = [
     ("sine", laws::sine),
     ("cubic", laws::cubic),
     ("hull", kernels::hull),
@@ -37,6 +38,8 @@ const PARTS: [(&str, Part); 15] = [
     ("detector", balance::detector),
     ("light", balance::light),
     ("marching", scaling::marching),
+    ("viscous", viscous::sample),
+    ("scattered", viscous::scattered),
 ];
 
 fn main() -> Outcome<()> {

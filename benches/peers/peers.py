@@ -188,6 +188,44 @@ def reachability(problem: str, cells: int) -> Timed:
     return seconds, answer.T
 
 
+def fourier(points: int) -> Timed:
+    """Viscous Burgers by a Fourier method, with an integrating factor and Runge-Kutta steps of fourth order."""
+    viscosity, x = 0.001 / np.pi, (np.arange(points) + 0.5 * points / 1024) / points
+    wavenumbers = 2 * np.pi * np.arange(points // 2 + 1)
+
+    def solve() -> Array:
+        u = 0.7 * np.sin(2 * np.pi * x + 1) + 0.4 * np.sin(4 * np.pi * x)
+        modes, frames = np.fft.rfft(u), [u]
+        for _ in range(200):
+            steps = int(np.ceil(0.01 * np.abs(frames[-1]).max() * points / 0.4))
+            decay, factor = np.exp(-viscosity * wavenumbers**2 * 0.005 / steps), -0.005j * wavenumbers / steps
+            twice = decay**2
+            for _ in range(steps):
+                a = factor * np.fft.rfft(np.fft.irfft(modes) ** 2)
+                b = factor * np.fft.rfft(np.fft.irfft(decay * (modes + a / 2)) ** 2)
+                c = factor * np.fft.rfft(np.fft.irfft(decay * modes + b / 2) ** 2)
+                d = factor * np.fft.rfft(np.fft.irfft(twice * modes + decay * c) ** 2)
+                modes = twice * (modes + a / 6) + (2 * decay * (b + c) + d) / 6
+            frames.append(np.fft.irfft(modes))
+        return np.array(frames)[:, :: points // 1024]
+
+    return best_of(solve)
+
+
+def hermite(nodes: int) -> Timed:
+    """The formula of Cole and Hopf for -sin(pi x) at scattered points, by the rule of Gauss and Hermite."""
+    viscosity, counts = 0.01 / np.pi, np.arange(1, 100_001)
+    x, t = 2 * (counts * np.sqrt(2) % 1) - 1, counts * np.sqrt(3) % 1
+    places, weights = np.polynomial.hermite.hermgauss(nodes)
+
+    def solve() -> Array:
+        feet = np.pi * (x[:, None] - 2 * np.sqrt(viscosity * t)[:, None] * places)
+        heat = np.exp(np.cos(feet) / (-2 * np.pi * viscosity))
+        return np.asarray(-((np.sin(feet) * heat) @ weights) / (heat @ weights))
+
+    return best_of(solve)
+
+
 def main() -> None:
     peer, size = sys.argv[1], int(sys.argv[2])
     peers: dict[str, Callable[[], Timed]] = {
@@ -196,6 +234,8 @@ def main() -> None:
         "forcing": lambda: forcing(size),
         "ring-road": lambda: ring_road(size),
         "detector": lambda: detector(size),
+        "fourier": lambda: fourier(size),
+        "hermite": lambda: hermite(size),
         "isotonic": lambda: isotonic(size),
         "qhull": lambda: qhull(size),
     }

@@ -30,10 +30,12 @@ fn on_one_thread(work: impl Fn() -> shockhull::Result<Vec<f64>> + Sync) -> Outco
 pub fn sample() -> Outcome<Option<Plot>> {
     const TITLE: &str = "Viscous Burgers, 1,024 points × 201 times";
     let (x, times) = (grid(0.0..1.0, CELLS).centres(), grid(0.0..END, STEPS).edges());
-    let at_time = |&time: &f64| x.iter().map(|&x| cole_hopf(waves, [1.1, 10.0], VISCOSITY, time, x)).collect::<Vec<_>>();
+    let at_time =
+        |&time: &f64| x.iter().map(|&x| cole_hopf(waves, [1.1, 10.0], VISCOSITY, time, x)).collect::<Vec<_>>();
     let exact: Vec<f64> = times.iter().step_by(MEASURED).flat_map(at_time).collect();
     let mark = |Timed { seconds, answer }: Timed| {
-        Timed { seconds, answer: answer.chunks(CELLS).step_by(MEASURED).flatten().copied().collect() }.against(&exact, 2.0)
+        Timed { seconds, answer: answer.chunks(CELLS).step_by(MEASURED).flatten().copied().collect() }
+            .against(&exact, 2.0)
     };
     let ours = mark(on_one_thread(|| {
         let data = Initial::formula("0.7*sin(2*pi*x+1)+0.4*sin(4*pi*x)", 0.0..1.0)?.periodic();
@@ -41,7 +43,10 @@ pub fn sample() -> Outcome<Option<Plot>> {
     })?);
     print_race(TITLE, ours, "finite volumes, compiled", mark(timed(|| Ok(finite_volumes(&x)))?));
     let python = Python::set_up()?;
-    let theirs = [1024, 2048, 4096].into_iter().map(|modes| Ok(mark(python.run("fourier", modes)?))).collect::<Outcome<Vec<Mark>>>()?;
+    let theirs = [1024, 2048, 4096]
+        .into_iter()
+        .map(|modes| Ok(mark(python.run("fourier", modes)?)))
+        .collect::<Outcome<Vec<Mark>>>()?;
     print_race(TITLE, ours, "Fourier, 4,096 points", theirs[2]);
     Ok(plot_race("Viscous Burgers", &[ours], "Fourier", &theirs))
 }
@@ -50,14 +55,19 @@ pub fn sample() -> Outcome<Option<Plot>> {
 fn finite_volumes(x: &[f64]) -> Vec<f64> {
     const COURANT: f64 = 0.4;
     let (mut u, width): (Vec<f64>, _) = (x.iter().map(|&x| waves(x)[0]).collect(), 1.0 / CELLS as f64);
-    let (mut frames, mut stage, mut padded, mut flows) = (u.clone(), u.clone(), vec![0.0; CELLS + 4], vec![0.0; CELLS + 1]);
+    let (mut frames, mut stage, mut padded, mut flows) =
+        (u.clone(), u.clone(), vec![0.0; CELLS + 4], vec![0.0; CELLS + 1]);
     for _ in 0..STEPS {
         let fastest = u.iter().fold(0.0f64, |most, u| most.max(u.abs()));
         let steps = (END / STEPS as f64 * (fastest / width).max(2.0 * VISCOSITY / width / width) / COURANT).ceil();
         let ratio = END / STEPS as f64 / steps / width;
         for _ in 0..steps as usize {
             fill_flows(&u, &mut padded, &mut flows);
-            stage.iter_mut().zip(&u).zip(flows.windows(2)).for_each(|((stage, u), pair)| *stage = u - ratio * (pair[1] - pair[0]));
+            stage
+                .iter_mut()
+                .zip(&u)
+                .zip(flows.windows(2))
+                .for_each(|((stage, u), pair)| *stage = u - ratio * (pair[1] - pair[0]));
             fill_flows(&stage, &mut padded, &mut flows);
             for ((u, stage), pair) in u.iter_mut().zip(&stage).zip(flows.windows(2)) {
                 *u = 0.5 * (*u + stage - ratio * (pair[1] - pair[0]));
@@ -86,7 +96,8 @@ pub fn scattered() -> Outcome<Option<Plot>> {
     const POINTS: usize = 100_000;
     // The peer makes the same points, which fall in no order.
     let share = |k: usize, step: f64| ((k + 1) as f64 * step).fract();
-    let (x, t): (Vec<f64>, Vec<f64>) = (0..POINTS).map(|k| (2.0 * share(k, 2f64.sqrt()) - 1.0, share(k, 3f64.sqrt()))).unzip();
+    let (x, t): (Vec<f64>, Vec<f64>) =
+        (0..POINTS).map(|k| (2.0 * share(k, 2f64.sqrt()) - 1.0, share(k, 3f64.sqrt()))).unzip();
     let data = |x: f64| [-(PI * x).sin(), (PI * x).cos() / PI];
     let exact: Vec<f64> = x.iter().zip(&t).map(|(&x, &t)| cole_hopf(data, [1.0, PI], 0.01 / PI, t, x)).collect();
     let work = || {
@@ -96,7 +107,9 @@ pub fn scattered() -> Outcome<Option<Plot>> {
     let python = Python::set_up()?;
     // The peer takes as few nodes as reach 1e-10.
     let mut rules = (8..).step_by(4).map(|nodes| Ok((nodes, python.run("hermite", nodes)?.against(&exact, 2.0))));
-    let (nodes, theirs) = rules.find(|rule: &Outcome<(usize, Mark)>| rule.as_ref().map_or(true, |rule| rule.1.1 <= 1e-10)).ok_or("no rule")??;
+    let (nodes, theirs) = rules
+        .find(|rule: &Outcome<(usize, Mark)>| rule.as_ref().map_or(true, |rule| rule.1.1 <= 1e-10))
+        .ok_or("no rule")??;
     let peer = format!("NumPy, {nodes} nodes of Hermite");
     print_race("100,000 scattered points, viscous", timed(work)?.against(&exact, 2.0), &peer, theirs);
     print_race("The same on one thread", on_one_thread(work)?.against(&exact, 2.0), &peer, theirs);

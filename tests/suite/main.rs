@@ -36,4 +36,5 @@ mod score;
 mod snapshots;
 mod table;
 mod two_phase;
+mod viscous;
 mod waves;

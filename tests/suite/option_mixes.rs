@@ -27,6 +27,8 @@ const WORKING: &[&str] = &[
     "solve --flux if(x<0.5,2,1)*u*(1-u) --source 0.1-u --initial 0.3 --domain 0:1 --time 0.5 --tolerance 0.01",
     "history --flux greenshields --initial 0.1 --left-flux 0.2 --gate 0.5:0.1 --domain 0:1 --at 0.25 --time 1 --tolerance 0.01",
     "waves --flux u --storage u+u/(1+u) --initial 0 --left 1 --domain 0:1 --time 1",
+    "solve --flux burgers --viscosity 0.1 --initial sin(3*x) --domain -1:1 --time 0.5",
+    "history --flux cubic --viscosity 0.1 --initial x --domain 0:1 --at 0.5 --time 0.5 --steps 3 --tolerance 0.01",
     "gas --density 1 --velocity -x --domain -1:1 --time 2",
     "hj --hamiltonian quadratic --initial abs(x) --domain -1:1 --time 0.5",
     "hj --hamiltonian quadratic --initial x^2-y --domain -1:1,-1:1 --time 0.5 --cells 4 --tolerance 0.05",

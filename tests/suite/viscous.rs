@@ -44,7 +44,12 @@ fn a_jump_of_either_sign_is_right_for_every_viscosity() {
         for time in [1e-6, 0.5] {
             let solution = problem.with_viscosity(viscosity).unwrap().solve(time).unwrap();
             let reach = time + 6.0 * (viscosity * time).sqrt();
-            assert_matches(&solution, &grid(-reach..reach, 101).centres(), |x| exact(states, viscosity, time, x), 1e-13);
+            assert_matches(
+                &solution,
+                &grid(-reach..reach, 101).centres(),
+                |x| exact(states, viscosity, time, x),
+                1e-13,
+            );
         }
     }
 }
@@ -119,9 +124,14 @@ fn a_grid_is_right_where_the_heat_function_leaves_the_range_of_numbers() {
     let problem = ring("burgers", "0.25+sin(pi*x)", 0.0..2.0, viscosity);
     let data = |x: f64| [0.25 + (PI * x).sin(), 0.25 * x - (PI * x).cos() / PI];
     let exact: Vec<f64> = cells.centres().iter().map(|&x| cole_hopf(data, [1.25, PI], viscosity, 1.0, x)).collect();
-    assert!(mean_difference(&problem.values_on(&cells.centres(), &times).unwrap().as_slice()[50_000..], &exact) < 1e-14);
+    assert!(
+        mean_difference(&problem.values_on(&cells.centres(), &times).unwrap().as_slice()[50_000..], &exact) < 1e-14
+    );
     let means = problem.averages_on(&cells.edges(), &times).unwrap();
-    assert!(mean_difference(&means.as_slice()[50_000..], &problem.solve(1.0).unwrap().averages_over(&cells).unwrap()) < 1e-14);
+    assert!(
+        mean_difference(&means.as_slice()[50_000..], &problem.solve(1.0).unwrap().averages_over(&cells).unwrap())
+            < 1e-14
+    );
 }
 
 #[test]
@@ -149,7 +159,8 @@ fn a_history_counts_the_whole_flow_by_both_methods() {
 #[test]
 fn one_wall_at_rest_is_a_reflection() {
     let cooled = viscous("0*u", "3", 2.0..4.0, 0.5);
-    let [left, right] = [cooled.with_left(1.0), cooled.with_right(1.0)].map(|problem| problem.unwrap().solve(2.0).unwrap());
+    let [left, right] =
+        [cooled.with_left(1.0), cooled.with_right(1.0)].map(|problem| problem.unwrap().solve(2.0).unwrap());
     assert_eq!(left.route(), Route::ColeHopf);
     assert_matches(&left, &grid(2.0..12.0, 20).edges(), |x| 3.0 - 2.0 * erfc((x - 2.0) / 2.0), 1e-14);
     assert_matches(&right, &grid(-6.0..4.0, 20).edges(), |x| 3.0 - 2.0 * erfc((4.0 - x) / 2.0), 1e-14);
@@ -159,7 +170,8 @@ fn one_wall_at_rest_is_a_reflection() {
 fn an_inlet_gives_the_solutions_of_ogata_and_banks_and_of_lindstrom() {
     let (viscosity, time, x) = (0.02, 0.6, grid(0.0..2.0, 40).edges());
     let (column, width) = (viscous("u", "0", 0.0..2.0, viscosity), (4.0 * viscosity * time).sqrt());
-    let [front, image] = [(-1.0, 0.0), (1.0, 1.0)].map(|(sign, rate)| move |x: f64| (rate * x / viscosity).exp() * erfc((x + sign * time) / width));
+    let [front, image] = [(-1.0, 0.0), (1.0, 1.0)]
+        .map(|(sign, rate)| move |x: f64| (rate * x / viscosity).exp() * erfc((x + sign * time) / width));
     let held = column.with_left(1.0).unwrap().solve(time).unwrap();
     assert_eq!(held.route(), Route::SpectralElements);
     assert_matches(&held, &x, |x| 0.5 * (front(x) + image(x)), 1e-8);
@@ -173,7 +185,8 @@ fn an_inlet_gives_the_solutions_of_ogata_and_banks_and_of_lindstrom() {
 #[test]
 fn fronts_of_reaction_and_of_a_cubic_flux_keep_their_shape() {
     // The wave of Ablowitz and Zeppetella.
-    let fisher = viscous("0*u", "(1+exp(x/sqrt(6)))^-2", -100.0..60.0, 1.0).with_source(Source::formula("u*(1-u)").unwrap());
+    let fisher =
+        viscous("0*u", "(1+exp(x/sqrt(6)))^-2", -100.0..60.0, 1.0).with_source(Source::formula("u*(1-u)").unwrap());
     let exact = |x: f64| (1.0 + (x / 6f64.sqrt() - 2.5).exp()).powi(-2);
     assert_matches(&fisher.unwrap().solve(3.0).unwrap(), &grid(-10.0..20.0, 60).edges(), exact, 1e-8);
     // A million widths of the layer.
@@ -213,5 +226,8 @@ fn no_viscosity_is_the_entropy_solution_and_nonsense_is_refused() {
     assert_refused(smooth.paper(10), "no viscosity");
     assert_refused(smooth.with_gate(0.0, 0.1).unwrap().solve(1.0), "gate");
     assert_refused(step.with_route(Route::ColeHopf).solve(1.0), "route");
-    assert_refused(viscous("u", "1", 0.0..1.0, 0.1).with_source(Source::formula("u^2").unwrap()).unwrap().solve(2.0), "blows up");
+    assert_refused(
+        viscous("u", "1", 0.0..1.0, 0.1).with_source(Source::formula("u^2").unwrap()).unwrap().solve(2.0),
+        "blows up",
+    );
 }

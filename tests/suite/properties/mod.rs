@@ -7,6 +7,7 @@ mod space;
 mod threads;
 mod tree;
 mod twins;
+mod viscous;
 
 use std::ops::Range;
 

@@ -50,7 +50,11 @@ fn viscous_methods_agree_within_their_estimates() {
             let general = problem.with_route(Route::SpectralElements).solve(time)?;
             let [values, general_values] = [exact.values_at(&x)?, general.values_at(&x)?];
             // The two ways to the formula must agree to round-off.
-            let apart = if exact.route() == Route::ColeHopf { mean_difference(&values, &many.as_slice()[8 * 256..]) } else { 0.0 };
+            let apart = if exact.route() == Route::ColeHopf {
+                mean_difference(&values, &many.as_slice()[8 * 256..])
+            } else {
+                0.0
+            };
             let error = mean_difference(&values, &general_values).max(1e5 * apart);
             Ok((error, if general.warning().is_some() { 0.0 } else { 4.0 * general.error_estimate().max(1e-9) }))
         })
@@ -62,8 +66,11 @@ fn viscous_solutions_satisfy_their_equation() {
     for_each_seed(30, |rng| {
         let (flux, wall) = if rng.bool() { quadratic(rng) } else { (CURVED[rng.usize(..CURVED.len())].into(), 0.3) };
         let (viscosity, time, place) = (decades(rng, -2.0, 0.0), number(rng, 0.2, 1.0), 0.01 + rng.f64());
-        let (rate, rain, retardation) =
-            if rng.bool() { (0.0, 0.0, 0.0) } else { (number(rng, -2.0, 0.5), number(rng, 0.0, 1.0), number(rng, 0.0, 1.0)) };
+        let (rate, rain, retardation) = if rng.bool() {
+            (0.0, 0.0, 0.0)
+        } else {
+            (number(rng, -2.0, 0.5), number(rng, 0.0, 1.0), number(rng, 0.0, 1.0))
+        };
         let mut problem = drawn(rng, &flux, wall).unwrap().with_viscosity(viscosity).unwrap();
         if rate != 0.0 || rain != 0.0 || retardation != 0.0 {
             problem = problem.with_source(Source::formula(&format!("({rate})*u+{rain}*sin(pi*x)*t")).unwrap()).unwrap();
@@ -74,12 +81,16 @@ fn viscous_solutions_satisfy_their_equation() {
             let (step, cell) = (1e-3, grid(place..place + 0.5, 4000));
             let solutions = problem.solve_many(&[-2.0, -1.0, 0.0, 1.0, 2.0].map(|k| time + k * step))?;
             let integral = |solution: &Solution, of: &dyn Fn(f64, f64) -> f64| {
-                let nodes = cell.centres().into_iter().flat_map(|x| [-1.0, 1.0].map(|side| x + side * 0.5 / 4000.0 / 12f64.sqrt()));
+                let nodes = cell
+                    .centres()
+                    .into_iter()
+                    .flat_map(|x| [-1.0, 1.0].map(|side| x + side * 0.5 / 4000.0 / 12f64.sqrt()));
                 nodes.map(|x| of(solution.at(x), x)).sum::<f64>() * 0.5 / 8000.0
             };
             let stored = |k: usize| integral(&solutions[k], &|u, _| u + retardation * u.powi(3));
             let change = (8.0 * (stored(3) - stored(1)) - (stored(4) - stored(0))) / (12.0 * step);
-            let (now, source) = (&solutions[2], |u: f64, x: f64| rate * u + rain * (std::f64::consts::PI * x).sin() * time);
+            let (now, source) =
+                (&solutions[2], |u: f64, x: f64| rate * u + rain * (std::f64::consts::PI * x).sin() * time);
             let flow = |x: f64| problem.flux().at(now.at(x)) - viscosity * now.slopes_at(&[x])[0];
             let residual = change + flow(place + 0.5) - flow(place) - integral(now, &source);
             // The differences in time are good to this where a layer passes an end of the cell.

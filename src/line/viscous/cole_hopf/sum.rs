@@ -239,8 +239,8 @@ impl<'a> Summer<'a> {
 #[inline(always)]
 fn exponents(rule: &Rule, [by_rise, by_offset, by_square]: [f64; 3]) -> Lanes {
     let mut exponents = [0.0; LANES];
-    for k in 0..LANES {
-        exponents[k] = by_rise * rule.rises[k] + rule.offsets[k] * (by_offset + by_square * rule.offsets[k]);
+    for ((exponent, rise), offset) in exponents.iter_mut().zip(rule.rises).zip(rule.offsets) {
+        *exponent = by_rise * rise + offset * (by_offset + by_square * offset);
     }
     exponents
 }
@@ -266,10 +266,10 @@ fn moments(cells: &[Weighed], rules: &[Rule], first: f64) -> [f64; 3] {
     let mut sums = [[0.0; LANES]; 3];
     for cell in cells {
         let rule = &rules[cell.rule];
-        for k in 0..LANES {
-            let (state, offset) = (cell.weights[k] * (rule.states[k] - first), cell.offset + rule.offsets[k]);
+        for (k, weight) in cell.weights.iter().enumerate() {
+            let (state, offset) = (weight * (rule.states[k] - first), cell.offset + rule.offsets[k]);
             sums[0][k] += state;
-            sums[1][k] += cell.weights[k] * offset;
+            sums[1][k] += weight * offset;
             sums[2][k] += state * offset;
         }
     }

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! An end node, of weight `w`, adds `(λ − u) / J w` to `q`, outwards, and loses `τ (u − λ) / w`. So `F + τ (u − λ)` flows out.
-//! With `τ` the fastest speed nearby, that is the flux of Lax and Friedrichs.
+//! With `τ` the fastest speed nearby, that is the flux of Lax and Friedrichs. It is raised by `ν / J`, without which diffusion
+//! would not damp the highest degree.
 
 use std::array::from_fn;
 
@@ -71,9 +72,9 @@ impl Placed<'_> {
     pub fn rates(&self, u: &Lanes, edges: [f64; 2]) -> Rates {
         let (basis, terms, per_half) = (&*BASIS, self.terms(u), self.viscosity / self.half_width);
         let (mut flow, [left, right]) = (basis.slope(u), self.velocities);
-        for k in 0..LANES {
+        for (k, flow) in flow.iter_mut().enumerate() {
             let velocity = left + 0.5 * (right - left) * (1.0 + basis.nodes[k]);
-            flow[k] = terms.flow[k] - velocity * terms.stored[k] - per_half * flow[k];
+            *flow = terms.flow[k] - velocity * terms.stored[k] - per_half * *flow;
         }
         for ((node, outwards), edge) in ENDS.into_iter().zip(edges) {
             flow[node] += outwards * per_half * (u[node] - edge) / basis.weights[0];

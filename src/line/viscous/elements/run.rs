@@ -241,7 +241,6 @@ impl<'a> Run<'a> {
     }
 
     fn set_penalties(&self, placed: &mut [Placed<'_>]) {
-        // At a wall the state may be another at once, and so may its speed.
         let fastest = |(placed, element): (&Placed<'_>, &Element)| {
             magnitude(placed.speeds(&placed.terms(&element.values)).into_iter().filter(|speed| speed.is_finite()))
         };
@@ -250,8 +249,9 @@ impl<'a> Run<'a> {
         for (index, placed) in placed.iter_mut().enumerate() {
             let beside = [(index + count - 1) % count, (index + 1) % count];
             let is_neighbour = |other: usize| other.abs_diff(index) == 1 || self.mesh.period.is_some();
-            placed.penalties =
-                beside.map(|other| fastest[index].max(if is_neighbour(other) { fastest[other] } else { 0.0 }));
+            let damping = placed.viscosity / placed.half_width;
+            placed.penalties = beside
+                .map(|other| damping + fastest[index].max(if is_neighbour(other) { fastest[other] } else { 0.0 }));
         }
     }
 

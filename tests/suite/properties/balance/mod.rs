@@ -4,7 +4,7 @@
 mod godunov;
 mod manufactured;
 mod mixed;
-mod parts;
+pub mod parts;
 mod transformed;
 
 use std::collections::BTreeMap;
