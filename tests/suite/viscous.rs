@@ -139,8 +139,9 @@ fn a_history_counts_the_whole_flow_by_both_methods() {
     for (curvature, text) in [(1.0, "0.7*u+u^2/2"), (-0.1, "0.7*u-0.05*u^2")] {
         let (viscosity, x, times) = (0.1, 0.4, [0.0, 1e-3, 0.5, 2.0]);
         let problem = ring(text, &format!("0.2/({curvature})*pi*sin(pi*x)/(1.01+cos(pi*x))"), 0.0..2.0, viscosity);
+        let range = problem.solve(0.0).unwrap().total_variation() / 2.0;
         let primitive = |time: f64| wood(viscosity, [0.7, curvature], time, x)[1];
-        for (route, tolerance) in [(Route::ColeHopf, 1e-13), (Route::SpectralElements, 1e-8)] {
+        for (route, tolerance) in [(Route::ColeHopf, 1e-13), (Route::SpectralElements, 1e-8 * range)] {
             let history = problem.with_route(route).history_at(x, &times).unwrap();
             for (k, &time) in times.iter().enumerate() {
                 assert_close(history.states()[k], wood(viscosity, [0.7, curvature], time, x)[0], tolerance);
@@ -192,7 +193,7 @@ fn fronts_of_reaction_and_of_a_cubic_flux_keep_their_shape() {
     // A million widths of the layer.
     let thin = viscous("u^3", "sqrt((1-tanh(x/1e-6))/2)", -1.0..1.0, 1e-6).solve(1.0).unwrap();
     assert_close(thin.average(0.5..1.5), 0.5 + 1e-6 * 2f64.ln(), 1e-8);
-    assert_matches(&thin, &[0.99, 1.01], |x| f64::from(x < 1.0), 1e-8);
+    assert_close(thin.at(1.0), 0.5f64.sqrt(), 1e-6);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::line::terms::regions::Epoch;
 use crate::numeric::{EPSILON, Ends, LANES, Lanes, Panels, Piecewise, magnitude, place};
 
 /// An element narrower than this share of its distance from zero may have any error. Its nodes can hardly be told apart.
-pub(super) const FINEST: f64 = 1e3 * EPSILON;
+const FINEST: f64 = 1e3 * EPSILON;
 /// An element is halved if it is this many times as wide as a neighbour, so that a layer which drifts stays resolved. Two
 /// are only joined if that leaves some room below this.
 const GRADING: f64 = 5.0;
@@ -65,11 +65,15 @@ pub(super) struct Allowance {
     pub height: f64,
     /// How far diffusion spreads an error before the solution is next looked at. A narrower element may err by more.
     pub spreading: f64,
+    /// How far it has spread the data. Until that is as far, what is lost of a jump or a kink leaves no trace but its mass
+    /// and its centre, which the method keeps. So it may err by more again.
+    pub spread: f64,
 }
 
 impl Allowance {
     pub fn share_in(&self, element: &Element) -> f64 {
-        self.share + (self.share * self.spreading + FINEST * magnitude([element.start, element.end])) / element.width()
+        let forgotten = self.spreading * (self.spreading / self.spread.max(element.width())).max(1.0);
+        self.share + (self.share * forgotten + FINEST * magnitude([element.start, element.end])) / element.width()
     }
 
     pub fn error_in(&self, element: &Element) -> f64 {

@@ -81,7 +81,7 @@ fn judged(fitted: &Fitted, fine: &Frame, coarse: &Frame, allowed: f64) -> ((Outc
     };
     let places = bounds([profile.start(), profile.end(), coarse.profile.start(), coarse.profile.end()]);
     // Two runs that took the same steps still have their own errors.
-    let own = fine.height * (allowed * extent + mesh::FINEST * magnitude(<[f64; 2]>::from(fitted.data.domain())));
+    let own = fine.height * allowed * extent + fine.unresolved;
     let (drift, shift) =
         (fine.passage.passed - coarse.passage.passed, (fine.passage.state - coarse.passage.state).abs());
     let error = distance(profile, &coarse.profile, places)

@@ -26,7 +26,7 @@ const LOOSEST: f64 = 1e-3;
 /// Rounding leaves noise of this many units of the last place in the values.
 const NOISE: f64 = 256.0;
 
-/// A run that stalls with states this many times those given, and steps this many times shorter than its time, has blown up.
+/// A run with states this many times those given, and steps this many times shorter than its time, is blowing up.
 const RUNAWAY: f64 = 1e6;
 
 pub(super) enum Halt {
@@ -45,6 +45,8 @@ impl From<Error> for Halt {
 /// The solution at one time.
 pub(super) struct Frame {
     pub profile: Piecewise,
+    /// The integral of the last coefficients of its elements.
+    pub unresolved: f64,
     /// The range of the states so far, its size, and the range in which the terms have values.
     pub states: (f64, f64),
     pub height: f64,
@@ -128,6 +130,7 @@ impl<'a> Run<'a> {
         let passage = Passage { passed: self.passed.value(), ..self.passage };
         Frame {
             profile: self.mesh.profile(self.at_ends),
+            unresolved: self.mesh.elements.iter().map(|element| element.width() * BASIS.tail(&element.values)).sum(),
             states: self.states,
             height: height_of(self.states),
             admitted,
@@ -138,7 +141,9 @@ impl<'a> Run<'a> {
     fn allowance(&self, states: (f64, f64), wanted: f64) -> Allowance {
         let height = height_of(states);
         let share = self.allowed + NOISE * EPSILON * magnitude([states.0, states.1]) / height;
-        Allowance { share, height, spreading: (self.problem.balance.viscosity * (wanted - self.time)).sqrt() }
+        let [spreading, spread] =
+            [wanted - self.time, self.time].map(|time| (self.problem.balance.viscosity * time).sqrt());
+        Allowance { share, height, spreading, spread }
     }
 
     /// Takes one step towards `stop`, after as many attempts as it needs. The solution is next `wanted` at some time.
@@ -344,12 +349,18 @@ impl<'a> Run<'a> {
 
     /// Refuses states at which the law has no meaning.
     fn check_states(&self, epoch: &Epoch) -> Result<(), Halt> {
+        let size = |(low, high): (f64, f64)| magnitude([low, high]);
+        let given =
+            Some(size(self.problem.given_states(&self.fitted.boundaries))).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let is_running_away = size(self.states) > RUNAWAY * given && RUNAWAY * self.duration < self.time;
         let slack = height_of(self.states) * self.allowed.sqrt();
         for (element, placed) in self.mesh.elements.iter().zip(self.at_rest(epoch)) {
             let (state, (low, high)) = (BASIS.mean(&element.values), placed.law.states);
             let is_wide = element.width() > self.allowed.sqrt() * (placed.viscosity * self.time).sqrt();
             let fault = match state {
-                _ if state.abs() > 1e100 => "the solution blows up".into(),
+                _ if state.abs() > 1e100 || (is_running_away && state.abs() > 0.5 * size(self.states)) => {
+                    format!("the solution blows up: u has reached {state:.1e}")
+                }
                 _ if state < low - slack && is_wide => {
                     format!("the state leaves the range of the flux: it goes below u = {}", written(low))
                 }
@@ -369,18 +380,6 @@ impl<'a> Run<'a> {
     }
 
     fn stalled(&self) -> Halt {
-        let given = self.problem.given_states(&self.fitted.boundaries);
-        let largest = magnitude([self.states.0, self.states.1]);
-        if largest > RUNAWAY * magnitude([given.0, given.1])
-            && self.duration * RUNAWAY < self.time
-            && given != (0.0, 0.0)
-        {
-            return Error::Invalid(format!(
-                "at t = {:.5}, the solution blows up: u has reached {largest:.1e}",
-                self.time
-            ))
-            .into();
-        }
         let elements = self.mesh.elements.iter();
         let narrowest = elements.min_by(|a, b| a.width().total_cmp(&b.width())).unwrap_or(self.mesh.outermost(0));
         Halt::Stalled { x: narrowest.middle(), time: self.time, width: narrowest.width() }
