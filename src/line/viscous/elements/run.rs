@@ -154,8 +154,8 @@ impl<'a> Run<'a> {
         }
         let allowance = self.allowance(self.states, wanted);
         while self.mesh.coarsen(epoch, &allowance) && self.time == 0.0 {}
+        self.mesh.keep_margins(allowance.share * allowance.height);
         loop {
-            self.mesh.keep_margins(allowance.share * allowance.height);
             self.mesh.grade(epoch);
             if self.attempt(epoch, stop, wanted)? {
                 return self.check_states(epoch);
