@@ -84,10 +84,11 @@ pub use files::{DataFile, Table};
 pub use formula::number;
 pub use line::problem::{Boundary, Flux, Initial, Problem, Route, Source, Storage, TwoPhase};
 pub use line::solution::{History, Shock, Shocks, Solution, Values, waves};
+pub use numeric::interrupt::interruptible;
 pub use plot::{Animation, Figure, Plot, Series};
 #[cfg(feature = "polars")]
 pub use polars;
-pub use space::{Field, Grid, Mesh, Points, Region};
+pub use space::{Field, Grid, Mesh, Points, Region, Vectorized};
 pub use statrs;
 pub use views::Snapshot;
 

@@ -6,7 +6,7 @@ use clap::{ArgGroup, Args};
 use shockhull::dataset::Statement;
 use shockhull::{Error, Result};
 
-use crate::values::{read_table, with_table, with_texts};
+use super::values::{read_table, with_table, with_texts};
 
 #[derive(Args)]
 #[command(

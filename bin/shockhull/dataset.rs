@@ -7,10 +7,10 @@ use clap::{Arg, Args};
 use shockhull::dataset::Dataset as Set;
 use shockhull::{Error, Grid, Result, number};
 
-use crate::law::Law;
-use crate::output::{Cells, check_rows};
-use crate::progress::{self, tell};
-use crate::values::{about, count, interval, items};
+use super::law::Law;
+use super::output::{Cells, check_rows};
+use super::progress::{self, tell};
+use super::values::{about, count, interval, items};
 
 /// Solve many random problems on a line into one file, to train or test a learned solver
 #[derive(Args)]

@@ -6,7 +6,7 @@ use clap::{ArgGroup, Args};
 use shockhull::dataset::Statement;
 use shockhull::{DataFile, Error, Result};
 
-use crate::values::{count, read_table, with_table, with_texts};
+use super::values::{count, read_table, with_table, with_texts};
 
 #[derive(Args)]
 #[command(next_help_heading = "Flux", group(ArgGroup::new("any_flux").required(true)), group(ArgGroup::new("rock").requires("viscosities")))]

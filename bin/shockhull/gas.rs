@@ -4,9 +4,9 @@ use clap::{Args, ValueEnum};
 use shockhull::Result;
 use shockhull::gas::Flow;
 
-use crate::law::Setting;
-use crate::output::{Cells, Output, overlaid};
-use crate::progress::{tell, tell_notes};
+use super::law::Setting;
+use super::output::{Cells, Output, overlaid};
+use super::progress::{tell, tell_notes};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Model {

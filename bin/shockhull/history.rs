@@ -3,10 +3,10 @@
 use clap::Args;
 use shockhull::{Error, Figure, Result};
 
-use crate::law::Law;
-use crate::output::{Output, check_rows, overlaid};
-use crate::progress::{self, tell, tell_notes};
-use crate::values::{count, numbers};
+use super::law::Law;
+use super::output::{Output, check_rows, overlaid};
+use super::progress::{self, tell, tell_notes};
+use super::values::{count, numbers};
 
 /// Follow the solution at fixed places. The columns are t,x,u,flux,passed
 #[derive(Args)]

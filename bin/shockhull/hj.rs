@@ -4,12 +4,12 @@ use clap::{Args, ValueEnum};
 use shockhull::hj::{Curvature, HamiltonJacobi, Hamiltonian, Solution};
 use shockhull::{Error, Result, Snapshot, number};
 
-use crate::law::Data;
-use crate::output::{Cells, Output, overlaid};
-use crate::points::{self, At, Report};
-use crate::progress::each_time;
-use crate::solve::Choice;
-use crate::values::about;
+use super::law::Data;
+use super::output::{Cells, Output, overlaid};
+use super::points::{self, At, Report};
+use super::progress::each_time;
+use super::solve::Choice;
+use super::values::about;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Shape {

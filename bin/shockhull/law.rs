@@ -8,11 +8,11 @@ use shockhull::dataset::Statement;
 use shockhull::plane::PlaneProblem;
 use shockhull::{Error, Field, Flux, Initial, Problem, Result, number};
 
-use crate::boundaries::Boundaries;
-use crate::flux::FluxOptions;
-use crate::progress::tell_notes;
-use crate::terms::Terms;
-use crate::values::{about, interval, intervals, numbers, read_table, with_table, with_texts};
+use super::boundaries::Boundaries;
+use super::flux::FluxOptions;
+use super::progress::tell_notes;
+use super::terms::Terms;
+use super::values::{about, interval, intervals, numbers, read_table, with_table, with_texts};
 
 /// Where and when.
 #[derive(Args)]

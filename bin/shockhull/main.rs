@@ -54,8 +54,15 @@ enum Command {
     Dataset(dataset::Dataset),
 }
 
+// The Python package includes this file as a module, and calls `run`.
+#[allow(dead_code)]
 fn main() -> ExitCode {
-    let (Arguments { command }, matches) = values::parse_arguments();
+    if run(std::env::args_os().collect()) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Whether the command succeeded.
+pub fn run(words: Vec<std::ffi::OsString>) -> bool {
+    let (Arguments { command }, matches) = values::parse_arguments(words);
     progress::start();
     let outcome = output::check_apart_from_inputs(&matches).and_then(|()| match command {
         Command::Solve(command) => command.run(),
@@ -69,11 +76,5 @@ fn main() -> ExitCode {
         Command::Dataset(command) => command.run(),
     });
     progress::finish();
-    outcome.map_or_else(
-        |error| {
-            tell(format_args!("error: {error}"));
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    outcome.inspect_err(|error| tell(format_args!("error: {error}"))).is_ok()
 }

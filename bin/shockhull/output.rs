@@ -9,8 +9,8 @@ use clap::{ArgMatches, Args};
 use same_file::Handle;
 use shockhull::{DataFile, Error, Figure, Grid, Mesh, Plot, Region, Result, Snapshot, Table};
 
-use crate::progress;
-use crate::values::{count, interval, intervals};
+use super::progress;
+use super::values::{count, interval, intervals};
 
 /// The most rows of one table, which is built in memory: about 2.5 GiB.
 const MOST_ROWS: usize = 100_000_000;

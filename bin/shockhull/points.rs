@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use clap::Args;
 use shockhull::{Error, Mesh, Points, Region, Result, Table};
 
-use crate::output::{check_rows, rows_of};
-use crate::progress::{tell, tell_notes};
-use crate::values::{numbers, read_table};
+use super::output::{check_rows, rows_of};
+use super::progress::{tell, tell_notes};
+use super::values::{numbers, read_table};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]

@@ -4,9 +4,9 @@ use clap::{Args, ValueEnum};
 use shockhull::quantizer::{self, Law};
 use shockhull::{Error, Result, number};
 
-use crate::output::Output;
-use crate::tell;
-use crate::values::{about, count, intervals};
+use super::output::Output;
+use super::tell;
+use super::values::{about, count, intervals};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Start {

@@ -6,11 +6,11 @@ use clap::Args;
 use shockhull::score::{self, Run};
 use shockhull::{Error, Result};
 
-use crate::hj::Assumptions;
-use crate::law::Law;
-use crate::output::Output;
-use crate::tell;
-use crate::values::{data_file, interval};
+use super::hj::Assumptions;
+use super::law::Law;
+use super::output::Output;
+use super::tell;
+use super::values::{data_file, interval};
 
 /// Measure the errors of your own solver. The columns are file,cells,l1,l2,linf,mass_error,order[,t][,sample]
 #[derive(Args)]

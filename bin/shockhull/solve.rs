@@ -6,11 +6,11 @@ use clap::{Args, ValueEnum};
 use shockhull::paper::{Cloud, PlaneCloud, PlanePaper, Stages};
 use shockhull::{Error, Plot, Points, Problem, Result, Route, Series, Snapshot, Solution, Table};
 
-use crate::law::Law;
-use crate::output::{Cells, Output, check_rows, overlaid};
-use crate::points::{self, At, Report};
-use crate::progress::{self, each_time, tell, tell_notes};
-use crate::values::count;
+use super::law::Law;
+use super::output::{Cells, Output, check_rows, overlaid};
+use super::points::{self, At, Report};
+use super::progress::{self, each_time, tell, tell_notes};
+use super::values::count;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Method {

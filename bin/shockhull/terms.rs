@@ -6,7 +6,7 @@ use clap::Args;
 use shockhull::dataset::Statement;
 use shockhull::{Result, number};
 
-use crate::values::{with_table, with_texts};
+use super::values::{with_table, with_texts};
 
 #[derive(Args)]
 #[command(next_help_heading = "Balance law m(u)_t + f(u,x,t)_x = g(u,x,t) + ν u_xx")]

@@ -1,5 +1,6 @@
 //! The values of options: numbers that may be formulas, lists and intervals.
 
+use std::ffi::OsString;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -8,12 +9,12 @@ use shockhull::dataset::Statement;
 use shockhull::{DataFile, Error, Result, number};
 
 /// Parses the command line so that any value may start with a minus sign.
-pub fn parse_arguments<Arguments: clap::Parser>() -> (Arguments, ArgMatches) {
+pub fn parse_arguments<Arguments: clap::Parser>(words: Vec<OsString>) -> (Arguments, ArgMatches) {
     let signed = |option: clap::Arg| {
         let takes_value = !option.is_positional() && option.get_action().takes_values();
         option.allow_hyphen_values(takes_value)
     };
-    let matches = Arguments::command().mut_subcommands(|command| command.mut_args(signed)).get_matches();
+    let matches = Arguments::command().mut_subcommands(|command| command.mut_args(signed)).get_matches_from(words);
     (Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), matches)
 }
 
@@ -64,7 +65,7 @@ pub fn interval(option: &str, text: &str) -> Result<Range<f64>> {
 
 /// A file whose notes and warnings are printed clear of the progress bar.
 pub fn data_file(path: &Path) -> DataFile {
-    DataFile::new(path).on_remark(|remark| crate::progress::tell(remark))
+    DataFile::new(path).on_remark(|remark| super::progress::tell(remark))
 }
 
 /// Reads the table of an option such as `--initial`, whose columns `--initial-columns` may choose.

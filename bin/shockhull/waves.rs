@@ -3,9 +3,9 @@
 use clap::Args;
 use shockhull::{Error, Result};
 
-use crate::law::Law;
-use crate::output::Output;
-use crate::progress::{tell, tell_notes};
+use super::law::Law;
+use super::output::Output;
+use super::progress::{tell, tell_notes};
 
 /// Draw the x–t diagram, or list where shocks are born, merge and die. The columns are t,x,event,shock,into
 #[derive(Args)]

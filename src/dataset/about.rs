@@ -47,6 +47,7 @@ impl Statement {
         let written = |part: &Part| match part {
             Part::Text(text) => json!(text),
             Part::Table(columns) => json!(columns[..]),
+            Part::Function(_) => Value::Null,
         };
         let mut law: Map<_, _> = self.parts.iter().map(|(&option, part)| (option.into(), written(part))).collect();
         law.insert("periodic".into(), self.is_periodic.into());
@@ -58,6 +59,7 @@ impl Statement {
 
     fn from_value(value: Value) -> Result<Self> {
         let with_table = |law: Self, option: &str, table: Value| {
+            require!(!table.is_null(), "--{option} was a function in a program, and only that can state it again");
             let columns: Vec<Vec<f64>> =
                 serde_json::from_value(table).map_err(|cause| damaged(format!("{option:?}: {cause}")))?;
             law.with_table(option, &columns.iter().map(Vec::as_slice).collect::<Vec<_>>())

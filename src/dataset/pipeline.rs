@@ -5,14 +5,14 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::numeric::interrupt::{PULSE, in_parallel, is_interruption, stoppable_pool};
 
 /// How many items for each thread may be made or waiting. More would only help if their costs differed widely.
 const LEAD: usize = 4;
-
-/// How often progress is told: often enough for a person who wants to cancel.
-const PULSE: Duration = Duration::from_millis(50);
 
 struct State<T> {
     begun: usize,
@@ -32,6 +32,8 @@ struct Pipeline<'a, T> {
     state: Mutex<State<T>>,
     has_room: Condvar,
     has_ended: Condvar,
+    /// Stops the items under way.
+    is_stopped: Arc<AtomicBool>,
 }
 
 /// `progress` is told how many items have been delivered, on the calling thread, and last when all have.
@@ -41,10 +43,10 @@ pub(super) fn in_order<T: Send>(
     deliver: &mut (dyn FnMut(T) -> io::Result<()> + Send),
     progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
 ) -> io::Result<()> {
-    let threads = rayon::current_num_threads();
+    let (threads, is_stopped) = (in_parallel(rayon::current_num_threads), Arc::default());
     let workers = threads.min(count);
     // In a shared pool, a worker could take up another's loop in the middle of an item, and wait there for that item.
-    let pools = (0..workers).map(|_| rayon::ThreadPoolBuilder::new().num_threads(threads / workers).build());
+    let pools = (0..workers).map(|_| stoppable_pool(threads / workers, &is_stopped));
     let pools = pools.collect::<Result<Vec<_>, _>>().map_err(io::Error::other)?;
     let pipeline = Pipeline {
         count,
@@ -54,12 +56,16 @@ pub(super) fn in_order<T: Send>(
         state: Mutex::new(State { begun: 0, delivered: 0, ready: BTreeMap::new(), failure: None, workers }),
         has_room: Condvar::new(),
         has_ended: Condvar::new(),
+        is_stopped,
     };
     std::thread::scope(|scope| {
-        for pool in &pools {
-            scope.spawn(|| pool.install(|| pipeline.work()));
-        }
+        let workers: Vec<_> = pools.iter().map(|pool| scope.spawn(|| pool.install(|| pipeline.work()))).collect();
         pipeline.watch(progress);
+        // What a user's function has unwound with goes on to the caller.
+        let payloads: Vec<_> = workers.into_iter().filter_map(|worker| worker.join().err()).collect();
+        if let Some(payload) = payloads.into_iter().find(|payload| !is_interruption(&**payload)) {
+            resume_unwind(payload);
+        }
     });
     let failure = pipeline.state().failure.take();
     failure.map_or(Ok(()), Err)
@@ -81,6 +87,7 @@ impl<T> Pipeline<'_, T> {
 
     fn stop(&self, cause: io::Error) {
         self.state().failure.get_or_insert(cause);
+        self.is_stopped.store(true, Relaxed);
         self.has_room.notify_all();
     }
 
@@ -145,6 +152,8 @@ impl<T> Pipeline<'_, T> {
 #[cfg(test)]
 mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    use std::time::Duration;
 
     use super::*;
 

@@ -8,6 +8,7 @@ use super::statement::{Part, Statement, about, items};
 use crate::error::require;
 use crate::formula::{number, with_values};
 use crate::line::problem::{Boundary, Flux, Initial, Problem, Source, Storage, TwoPhase};
+use crate::space::Vectorized;
 use crate::{Error, Result};
 
 impl Statement {
@@ -71,17 +72,18 @@ impl Reading<'_> {
 
     /// What `read` makes of an option that takes only a text.
     fn text<T>(&self, option: &str, read: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {
-        self.function(option, read, |_| unreachable!("--{option} takes no table"))
+        self.function(option, read, |_| unreachable!("--{option} takes no table"), |_| unreachable!("nor a function"))
     }
 
-    /// What an option gives as a formula or as a table.
+    /// What an option gives as a formula, a table or a function.
     fn function<T>(
         &self,
         option: &str,
         formula: impl Fn(&str) -> Result<T>,
         table: impl Fn(Columns) -> T,
+        function: fn(&Vectorized) -> T,
     ) -> Result<Option<T>> {
-        self.statement.parts.get(option).map(|part| self.part(option, part, formula, table)).transpose()
+        self.statement.parts.get(option).map(|part| self.part(option, part, formula, table, function)).transpose()
     }
 
     fn part<T>(
@@ -90,10 +92,12 @@ impl Reading<'_> {
         part: &Part,
         formula: impl Fn(&str) -> Result<T>,
         table: impl Fn(Columns) -> T,
+        function: fn(&Vectorized) -> T,
     ) -> Result<T> {
         match part {
             Part::Text(text) => about(option, self.bound(text).and_then(|text| formula(&text))),
             Part::Table(columns) => Ok(table(columns)),
+            Part::Function(vectorized) => Ok(function(vectorized)),
         }
     }
 
@@ -114,7 +118,7 @@ impl Reading<'_> {
         for (option, applies) in needs {
             require!(applies || !self.has(option), "--{option} does not apply to this kind of flux");
         }
-        match self.function("flux", Flux::formula, |columns| Flux::table(&columns[0], &columns[1]))? {
+        match self.function("flux", Flux::formula, |columns| Flux::table(&columns[0], &columns[1]), Flux::vectorized)? {
             Some(flux) => Ok(flux),
             None => Ok(self.rock()?.into()),
         }
@@ -165,6 +169,7 @@ impl Reading<'_> {
                 Initial::of_columns(cells, Some(needed("a single column")?))
             }
             (Some(Part::Table(columns)), _) => Initial::of_columns(columns, domain),
+            (Some(Part::Function(data)), _) => Initial::vectorized(needed("a function")?, data),
             (Some(Part::Text(text)), _) => {
                 let domain = needed("a formula")?;
                 about("initial", self.bound(text).and_then(|text| Initial::formula(&text, domain)))?
@@ -185,10 +190,14 @@ impl Reading<'_> {
 
     /// Adds all that is neither flux nor data.
     fn completed(&self, mut problem: Problem) -> Result<Problem> {
-        if let Some(source) = self.function("source", Source::formula, |c| Source::over_time(&c[0], &c[1]))? {
+        if let Some(source) =
+            self.function("source", Source::formula, |c| Source::over_time(&c[0], &c[1]), Source::vectorized)?
+        {
             problem = problem.with_source(source)?;
         }
-        if let Some(storage) = self.function("storage", Storage::formula, |c| Storage::table(&c[0], &c[1]))? {
+        if let Some(storage) =
+            self.function("storage", Storage::formula, |c| Storage::table(&c[0], &c[1]), Storage::vectorized)?
+        {
             problem = problem.with_storage(storage)?;
         }
         if let Some(viscosity) = self.text("viscosity", number)? {
@@ -204,14 +213,15 @@ impl Reading<'_> {
             ("right-flux", Problem::with_right_flux),
         ];
         for (option, add) in ends {
-            if let Some(boundary) = self.function(option, Boundary::formula, samples)? {
+            if let Some(boundary) = self.function(option, Boundary::formula, samples, Boundary::vectorized)? {
                 problem = add(&problem, boundary)?;
             }
         }
         for (place, cap) in &self.statement.gates {
             let option = if matches!(cap, Part::Table(_)) { "gate-table" } else { "gate" };
             let place = about(option, self.bound(place).and_then(|place| number(&place)))?;
-            problem = problem.with_gate(place, self.part(option, cap, Boundary::formula, samples)?)?;
+            problem =
+                problem.with_gate(place, self.part(option, cap, Boundary::formula, samples, Boundary::vectorized)?)?;
         }
         Ok(self.text("tolerance", number)?.map_or(problem.clone(), |tolerance| problem.with_tolerance(tolerance)))
     }

@@ -49,7 +49,7 @@ impl Dataset {
 
     /// The same, telling `progress` how many samples are written: on this thread, many times a second, and at the end.
     ///
-    /// If it breaks, the samples under way are finished and nothing is written. The error is then
+    /// If it breaks, the samples under way are dropped and nothing is written. The error is then
     /// [`Error::Write`](crate::Error::Write), with a cause of the kind [`Interrupted`](io::ErrorKind::Interrupted).
     pub fn save_with(
         &self,

@@ -8,6 +8,7 @@ use super::family::Family;
 use crate::error::{Listener, require};
 use crate::files::{DataFile, Role};
 use crate::formula::with_values;
+use crate::space::Vectorized;
 use crate::{Error, Result};
 
 /// Each option, whether it takes a text, and what its table would hold.
@@ -65,6 +66,7 @@ pub struct Statement {
 pub(super) enum Part {
     Text(String),
     Table(Arc<[Vec<f64>]>),
+    Function(Vectorized),
 }
 
 /// Splits a list at the commas that are outside parentheses.
@@ -144,6 +146,18 @@ impl Statement {
         Ok(changed)
     }
 
+    /// The same with a function in place of a formula or a table. It has one variable, or `u`, `x` and `t` for `flux` and `source`.
+    ///
+    /// A function cannot be stored: it is `null` in [JSON](Self::to_json), from which no statement can then be made.
+    pub fn with_function(&self, option: &str, function: &Vectorized) -> Result<Self> {
+        let (option, role, place) = table_option(option)?;
+        require!(role != Role::Permeabilities, "--{option} takes a table");
+        let (count, may_vary) = (function.variables, matches!(role, Role::Flux | Role::Source));
+        let wanted = if may_vary { "1 or 3 variables" } else { "1 variable" };
+        require!(count == 1 || (count == 3 && may_vary), "the function of --{option} takes {wanted}, not {count}");
+        Ok(self.with_part(option, place, Part::Function(function.clone())))
+    }
+
     /// The same with data that repeats.
     pub fn periodic(&self) -> Self {
         Self { is_periodic: true, ..self.clone() }
@@ -170,7 +184,7 @@ impl Statement {
                     texts.extend(Family::parse(text)?.settings.into_iter().map(|text| (option, text)));
                 }
                 Part::Text(text) => texts.push((option, text.clone())),
-                Part::Table(_) => {}
+                Part::Table(_) | Part::Function(_) => {}
             }
         }
         texts.iter().try_fold(false, |found, (option, text)| {

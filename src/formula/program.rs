@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::operation::{Binary, Id, Node, Unary, choose};
 use super::trigonometry::sines;
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{LANES, Lanes};
 
 /// One or more formulas that share their common parts.
@@ -108,6 +109,7 @@ thread_local! {
 impl Program {
     /// Fills each of `outputs` from the columns of `variables`, which are as long.
     pub fn run(&self, variables: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        checkpoint();
         REGISTERS.with_borrow_mut(|registers| {
             if registers.len() < self.nodes.len() {
                 registers.resize(self.nodes.len(), [0.0; LANES]);

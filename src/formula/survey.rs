@@ -8,6 +8,7 @@
 use super::enclosure::{Enclosure, Switching};
 use super::interval::Interval;
 use super::program::Program;
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{Cut, EPSILON, Guide, LANES, MOST_PANELS, NODES, magnitude, place};
 use crate::{Error, Result};
 
@@ -131,6 +132,7 @@ impl Search<'_> {
     fn switches(&mut self, whole: Interval) -> Result<Vec<Switch>> {
         let (mut cells, mut located, mut spent) = (vec![whole], Vec::new(), 0);
         while !cells.is_empty() {
+            checkpoint();
             spent += cells.len();
             if cells.len() / 2 + located.len() / 2 > MOST_PANELS || spent > self.most_cells() {
                 let ([what, variable], x) = (self.names, cells[cells.len() / 2].0);

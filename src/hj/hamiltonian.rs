@@ -6,7 +6,7 @@ use super::Curvature;
 use crate::Result;
 use crate::error::require;
 use crate::formula::Program;
-use crate::space::Multivariate;
+use crate::space::{Multivariate, Vectorized};
 
 pub(crate) const SLOPES: [&str; 3] = ["p", "q", "r"];
 
@@ -62,6 +62,11 @@ impl Hamiltonian {
     /// Any function of an array of slopes.
     pub fn function<const AXES: usize>(hamiltonian: impl Fn([f64; AXES]) -> f64 + Send + Sync + 'static) -> Self {
         Self { source: Source::Closure(Multivariate::closure(hamiltonian), AXES), known: None }
+    }
+
+    /// A function of many points at once, with a variable for each slope.
+    pub fn vectorized(hamiltonian: &Vectorized) -> Self {
+        Self { source: Source::Closure(Multivariate::Closure(hamiltonian.clone()), hamiltonian.variables), known: None }
     }
 
     pub(crate) fn in_dimension(&self, dimension: usize) -> Result<Multivariate> {

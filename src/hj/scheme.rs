@@ -20,6 +20,7 @@ use super::weno::{Gaps, fill_gaps, limited};
 use super::{HamiltonJacobi, Route};
 use crate::Result;
 use crate::error::require;
+use crate::numeric::interrupt::{checkpoint, in_parallel};
 use crate::numeric::threads::{gathered, mapped};
 use crate::numeric::{magnitude, mean};
 use crate::space::{
@@ -100,17 +101,23 @@ impl<const D: usize> Scheme<'_, D> {
             energies: vec![0.0; count],
             number: usize::MAX,
         };
-        next.par_chunks_mut(padded[0]).enumerate().with_min_len(16).for_each_init(scratch, |row, (number, next)| {
-            let (first, index) = (number * padded[0] + GHOSTS, unravel(number * padded[0], padded));
-            if (1..D).all(|k| (GHOSTS..GHOSTS + self.counts[k]).contains(&index[k])) {
-                self.fill_row(row, number, current);
-                let (start, current, next) =
-                    (&start[first..first + count], &current[first..first + count], &mut next[GHOSTS..GHOSTS + count]);
-                let (dissipation, energies) = (&row.dissipation[..count], &row.energies[..count]);
-                for k in 0..count {
-                    next[k] = keep * start[k] + (1.0 - keep) * (current[k] + dt * (dissipation[k] - energies[k]));
+        in_parallel(|| {
+            next.par_chunks_mut(padded[0]).enumerate().with_min_len(16).for_each_init(scratch, |row, (number, next)| {
+                checkpoint();
+                let (first, index) = (number * padded[0] + GHOSTS, unravel(number * padded[0], padded));
+                if (1..D).all(|k| (GHOSTS..GHOSTS + self.counts[k]).contains(&index[k])) {
+                    self.fill_row(row, number, current);
+                    let (start, current, next) = (
+                        &start[first..first + count],
+                        &current[first..first + count],
+                        &mut next[GHOSTS..GHOSTS + count],
+                    );
+                    let (dissipation, energies) = (&row.dissipation[..count], &row.energies[..count]);
+                    for k in 0..count {
+                        next[k] = keep * start[k] + (1.0 - keep) * (current[k] + dt * (dissipation[k] - energies[k]));
+                    }
                 }
-            }
+            })
         });
         self.fill_ghosts(next);
     }

@@ -8,6 +8,7 @@ mod collocation;
 mod compensated;
 mod exponential;
 mod fit;
+pub(crate) mod interrupt;
 mod laplacian;
 mod legendre;
 mod order;

@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::interrupt::{checkpoint, heed, in_parallel};
+
 /// Small enough to stay in cache, and large enough to be worth handing to a thread.
 const CHUNK: usize = 4096;
 
@@ -18,7 +20,12 @@ type ChunkWork<'a> = dyn Fn(usize, &mut [f64]) + Sync + 'a;
 
 /// Works on chunks of `size` values. `work` is told the index at which its chunk starts.
 pub(crate) fn for_each_chunk(values: &mut [f64], size: usize, work: &ChunkWork<'_>) {
-    values.par_chunks_mut(size).enumerate().with_max_len(1).for_each(|(index, chunk)| work(index * size, chunk));
+    in_parallel(|| {
+        values.par_chunks_mut(size).enumerate().with_max_len(1).for_each(|(index, chunk)| {
+            heed();
+            work(index * size, chunk);
+        })
+    });
 }
 
 /// An array filled chunk by chunk. `fill` is told the index at which its chunk starts.
@@ -50,7 +57,10 @@ pub(crate) fn tabulated(len: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<
 }
 
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(work);
+    match count {
+        1 => work(0),
+        _ => in_parallel(|| (0..count).into_par_iter().with_max_len(1).inspect(|_| heed()).for_each(work)),
+    }
 }
 
 /// The lists that `part` makes of consecutive ranges of the index, joined.
@@ -70,7 +80,7 @@ pub(crate) fn gathered<T: Send>(len: usize, part: &(dyn Fn(Range<usize>) -> Vec<
 
 /// The results of a costly function of the index.
 pub(crate) fn mapped<T: Send>(len: usize, result: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    gathered(len, &|part| part.map(&result).collect())
+    gathered(len, &|part| part.inspect(|_| checkpoint()).map(&result).collect())
 }
 
 /// Like [`mapped`], but no work is begun after a failure.
@@ -80,7 +90,7 @@ pub(crate) fn try_mapped<T: Send, E: Send>(
 ) -> Result<Vec<T>, E> {
     let failed = AtomicBool::new(false);
     let attempt = |index| (!failed.load(Relaxed)).then(|| result(index).inspect_err(|_| failed.store(true, Relaxed)));
-    gathered(len, &|part| part.map_while(attempt).collect()).into_iter().collect()
+    gathered(len, &|part| part.inspect(|_| checkpoint()).map_while(attempt).collect()).into_iter().collect()
 }
 
 /// Two results, found side by side if the work takes enough `steps`.
@@ -89,7 +99,7 @@ pub(crate) fn both<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if steps <= CHUNK { (first(), second()) } else { rayon::join(first, second) }
+    if steps <= CHUNK { (first(), second()) } else { in_parallel(|| rayon::join(first, second)) }
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{AXES, Mesh, Multivariate, Spline};
+use super::{AXES, Mesh, Multivariate, Spline, Vectorized};
 use crate::error::{require, written};
 use crate::formula::Program;
 use crate::space::{Grid, Region};
@@ -53,6 +53,15 @@ impl Field {
         data: impl Fn([f64; AXES]) -> f64 + Send + Sync + 'static,
     ) -> Self {
         Self::new(Multivariate::closure(data), domain.into(), "a closure")
+    }
+
+    /// A function of many points at once, with a variable for each axis of the domain.
+    pub fn vectorized(domain: impl Into<Region>, data: &Vectorized) -> Result<Self> {
+        let domain = domain.into();
+        domain.check("domain", 3)?;
+        let (variables, axes) = (data.variables, domain.0.len());
+        require!(variables == axes, "the data takes {variables} coordinates, but the domain has {axes} axes");
+        Ok(Self::new(Multivariate::Closure(data.clone()), domain, "a closure"))
     }
 
     /// The cubic spline through values at the centres of a mesh's cells. Beyond the mesh it levels off within a cell.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::formula::{Program, Survey};
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{Batch, EPSILON, Ends, Fit, Fitter, Guide, Piecewise, bounds, call, irrational_shares};
 use crate::{Error, Result};
 
@@ -75,6 +76,7 @@ impl Function {
     }
 
     pub fn evaluate(&self, points: &[f64], values: &mut [f64]) {
+        checkpoint();
         match self {
             Self::Closure(batch, _) => batch(points, values),
             Self::Formula(program) => program.evaluate(points, values),

@@ -15,6 +15,7 @@ mod refinement;
 mod region;
 mod sampling;
 mod spline;
+mod vectorized;
 
 pub(crate) use curves::{Stroke, Surface, contour, smoothed};
 pub(crate) use enclosure::{Enclosure, Minorant, branch_and_bound, greatest};
@@ -34,6 +35,7 @@ pub(crate) use sampling::{
     Bounds, centre, columns, corners, hull, least, padded, point_in, scattered, sizes, spread_evenly, with_coordinate,
 };
 pub(crate) use spline::Spline;
+pub use vectorized::Vectorized;
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 

@@ -2,31 +2,33 @@
 
 use std::sync::Arc;
 
-use super::{Spline, columns};
+use arrayvec::ArrayVec;
+
+use super::{Spline, Vectorized, columns};
 use crate::formula::Program;
 use crate::space::Function;
 
 /// The relative step of a central difference, near the cube root of the precision, where its two errors balance.
 const STEP: f64 = 1e-6;
 
-type Closure = dyn Fn(&[f64]) -> f64 + Send + Sync;
-
 #[derive(Clone)]
 pub(crate) enum Multivariate {
     Formula(Arc<Program>),
-    Closure(Arc<Closure>),
+    Closure(Vectorized),
     Spline(Arc<Spline>),
 }
 
 impl Multivariate {
     pub fn closure<const D: usize>(function: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Self {
-        Self::Closure(Arc::new(move |point: &[f64]| function(std::array::from_fn(|axis| point[axis]))))
+        Self::Closure(Vectorized::pointwise(function))
     }
 
     /// Fills `values` from a column for each variable.
     pub fn evaluate(&self, columns: &[&[f64]], values: &mut [f64]) {
-        if let Self::Formula(program) = self {
-            return program.run(columns, &mut [values]);
+        match self {
+            Self::Formula(program) => return program.run(columns, &mut [values]),
+            Self::Closure(function) => return function.evaluate(columns, values),
+            Self::Spline(_) => {}
         }
         let mut point = [0.0; 3];
         for (row, value) in values.iter_mut().enumerate() {
@@ -38,7 +40,11 @@ impl Multivariate {
     pub fn at(&self, point: &[f64]) -> f64 {
         match self {
             Self::Formula(program) => program.plain_at(point),
-            Self::Closure(function) => function(point),
+            Self::Closure(function) => {
+                let (columns, mut value) = (point.chunks(1).collect::<ArrayVec<_, 3>>(), [0.0]);
+                function.evaluate(&columns, &mut value);
+                value[0]
+            }
             Self::Spline(spline) => spline.at(point),
         }
     }
@@ -63,13 +69,17 @@ impl Multivariate {
             return Self::Formula(Arc::new(program.derivative(axis)));
         }
         let function = self.clone();
-        Self::Closure(Arc::new(move |point: &[f64]| {
-            let (mut moved, step) = (point.to_vec(), (STEP * size.max(point[axis].abs())).max(1e-100));
-            let [before, after] = [-step, step].map(|step| {
-                moved[axis] = point[axis] + step;
-                function.at(&moved)
+        Self::Closure(Vectorized::new(axis + 1, move |columns, slopes| {
+            let step = |place: f64| (STEP * size.max(place.abs())).max(1e-100);
+            let [before, after] = [-1.0, 1.0].map(|side| {
+                let moved: Vec<f64> = columns[axis].iter().map(|&place| place + side * step(place)).collect();
+                let (mut columns, mut values) = (columns.to_vec(), vec![0.0; slopes.len()]);
+                columns[axis] = &moved;
+                function.evaluate(&columns, &mut values);
+                values
             });
-            (after - before) / (2.0 * step)
+            (0..slopes.len())
+                .for_each(|row| slopes[row] = (after[row] - before[row]) / (2.0 * step(columns[axis][row])));
         }))
     }
 
@@ -77,6 +87,7 @@ impl Multivariate {
     pub fn on_line(&self) -> Function {
         match self.clone() {
             Self::Formula(program) => Function::Formula(program),
+            Self::Closure(function) => function.on_line(),
             other => Function::closure(move |x| other.at(&[x]), &[]),
         }
     }

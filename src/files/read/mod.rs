@@ -175,7 +175,9 @@ impl DataFile {
             Format::Other => match content.into_bytes()? {
                 bytes if bytes.starts_with(b"PAR1") && bytes.contains(&0) => {
                     #[cfg(not(feature = "polars"))]
-                    return Err(Fault::new("Parquet needs the feature `polars` of shockhull"));
+                    return Err(Fault::new(
+                        "Parquet needs the feature `polars`, which this build lacks; convert it to CSV or NPZ, as pandas can",
+                    ));
                     #[cfg(feature = "polars")]
                     parquet::read(bytes)?
                 }

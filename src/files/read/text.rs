@@ -8,6 +8,7 @@ use super::number::is_meant_as_value;
 use super::remarks::Remark;
 use super::source::{check_size, lines};
 use super::{Fault, Sheet, quoted};
+use crate::numeric::interrupt::checkpoint;
 
 const SECOND_TABLE: &str = "if it starts a second table, put that in a file of its own";
 
@@ -18,6 +19,7 @@ pub(super) fn read(text: &str, chosen: &[String]) -> Result<Sheet, Fault> {
     let (mut numbers, mut cells, mut habits) = (Vec::new(), Vec::new(), Habits::default());
     let mut last_label = "";
     for (number, line) in lines(text).skip_while(|line| line.0 < layout.first_line) {
+        checkpoint();
         if let Some(comment) = comment(line) {
             if layout.comment_header == Some(comment) {
                 return Err(Fault::at(number, format!("the header is repeated; {SECOND_TABLE}")));

@@ -18,6 +18,7 @@ use rayon::prelude::*;
 
 use super::survey::{Survey, with_zero};
 use super::{HamiltonJacobi, Route};
+use crate::numeric::interrupt::in_parallel;
 use crate::numeric::threads::mapped;
 use crate::numeric::{EPSILON, magnitude};
 use crate::space::{Bounds, Field, Jets, Mesh, Multivariate, hull, lattice, ravel, sizes, unravel};
@@ -216,7 +217,7 @@ impl<const D: usize> Sheets<D> {
             }
             Some(())
         };
-        slabs.into_par_iter().enumerate().with_max_len(1).try_for_each(fill)?;
+        in_parallel(|| slabs.into_par_iter().enumerate().with_max_len(1).try_for_each(fill))?;
         Some(Known { doubts: columns.pop()?, columns })
     }
 

@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use super::boundaries::BoundaryFront;
 use super::polygon::{Level, PolygonalFlux};
 use super::staircase::{Staircase, Step};
+use crate::numeric::interrupt::checkpoint;
 
 pub(super) type Id = u32;
 /// The neighbour of the first and the last front on the whole line.
@@ -227,6 +228,7 @@ impl Tracker<'_> {
 
     fn collide_until(&mut self, end: f64) {
         while let Some((time, id, version)) = self.next_collision(end) {
+            checkpoint();
             if self.fronts[id as usize].version != version {
                 continue;
             }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::{Halt, Marched};
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{EPSILON, bounds, magnitude};
 
 /// The error allowed in one step, as a share of the range of the states or of the length of the waves.
@@ -134,6 +135,7 @@ impl Scales {
 
     /// Counts one attempt at a step.
     pub fn spend(&self) -> Marched<()> {
+        checkpoint();
         self.work_left.set(self.work_left.get() - 1.0);
         if self.work_left.get() < 0.0 { Err(Halt::Stuck("it has too many waves to follow")) } else { Ok(()) }
     }

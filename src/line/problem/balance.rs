@@ -7,7 +7,7 @@ use super::term::{T, Term, U, X};
 use super::{Boundary, Problem};
 use crate::Result;
 use crate::error::{require, written};
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 
 /// A source `g(u, x, t)`: rain, a ramp, a reaction or friction. It may jump in `x` and `t`.
 ///
@@ -32,7 +32,13 @@ impl Source {
 
     /// Any function of `u`, `x` and `t`. It is also called somewhat beyond the domain and the last time.
     pub fn function(source: impl Fn(f64, f64, f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self { term: Term::Closure(Arc::new(source)), name: "a closure".into() }
+        Self { term: Term::closure(source), name: "a closure".into() }
+    }
+
+    /// A function of `u`, or of `u`, `x` and `t`.
+    pub(crate) fn vectorized(source: &Vectorized) -> Self {
+        let term = if source.variables == 1 { Term::Of(U, source.on_line()) } else { Term::Closure(source.clone()) };
+        Self { term, name: "a closure".into() }
     }
 
     /// A source that is the same everywhere, such as the record of a rain gauge: samples in time joined by straight lines,
@@ -81,6 +87,10 @@ impl Storage {
     /// Any function of `u`.
     pub fn function(stored: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { term: Term::Of(U, Function::closure(stored, &[])), name: "a closure".into() }
+    }
+
+    pub(crate) fn vectorized(stored: &Vectorized) -> Self {
+        Self { term: Term::Of(U, stored.on_line()), name: "a closure".into() }
     }
 
     /// Values at increasing states, joined by straight lines. A state outside the table is an error.

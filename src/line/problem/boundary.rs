@@ -7,7 +7,7 @@ use super::{Balance, Data, Fitted, Problem, Speeds};
 use crate::Result;
 use crate::error::require;
 use crate::numeric::bounds;
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 
 /// A boundary condition: the state offered at one end of the domain, as a function of time. A number is a constant one.
 /// The same type gives [a flow](Problem::with_left_flux), or the cap of [a gate](Problem::with_gate).
@@ -38,6 +38,10 @@ impl Boundary {
     /// Any function of time.
     pub fn function(state: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { function: Function::closure(state, &[]), name: "a closure".into(), times: ALWAYS }
+    }
+
+    pub(crate) fn vectorized(state: &Vectorized) -> Self {
+        Self { function: state.on_line(), name: "a closure".into(), times: ALWAYS }
     }
 
     /// A formula in `t`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::term::{T, Term, U, X};
 use super::two_phase::HeldEnds;
 use crate::error::require;
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 use crate::{Error, Result};
 
 /// A flux `f(u)`: a preset, a polynomial, a closure or a formula. On a line it may also depend on `x` and `t`.
@@ -156,7 +156,15 @@ impl Flux {
     /// Any function of `u`, `x` and `t`, which may jump in `x` and `t`. It is differentiated numerically, to about 11 digits,
     /// and so is also called somewhat beyond the domain and the range of the solution, where it may return NaN.
     pub fn varying(flux: impl Fn(f64, f64, f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self::of_term(Term::Closure(Arc::new(flux)), "a closure")
+        Self::of_term(Term::closure(flux), "a closure")
+    }
+
+    /// A function of `u`, or of `u`, `x` and `t`.
+    pub(crate) fn vectorized(flux: &Vectorized) -> Self {
+        match flux.variables {
+            1 => Self::new(flux.on_line(), "a closure"),
+            _ => Self::of_term(Term::Closure(flux.clone()), "a closure"),
+        }
     }
 
     fn of_term(term: Term, name: &str) -> Self {

@@ -8,7 +8,7 @@ use statrs::distribution::{Continuous, ContinuousCDF};
 
 use crate::Result;
 use crate::numeric::Piecewise;
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 
 /// Initial data on a domain. Beyond the domain it keeps its end values, unless it is [`periodic`](Self::periodic).
 ///
@@ -38,6 +38,10 @@ const CLOSURE: &str = "a closure";
 impl Initial {
     fn new(function: Function, domain: Range<f64>, name: &str) -> Self {
         Self { function, domain: (domain.start, domain.end), periodic: false, name: name.into() }
+    }
+
+    pub(crate) fn vectorized(domain: Range<f64>, data: &Vectorized) -> Self {
+        Self::new(data.on_line(), domain, CLOSURE)
     }
 
     fn invalid(message: String) -> Self {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::formula::Program;
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 
 /// The places of `u`, `x` and `t` among the variables of a term.
 pub(crate) const U: usize = 0;
@@ -15,7 +15,7 @@ pub(crate) const T: usize = 2;
 #[derive(Clone)]
 pub(crate) enum Term {
     Formula(Arc<Program>),
-    Closure(Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>),
+    Closure(Vectorized),
     /// A table or closure in one of the variables.
     Of(usize, Function),
 }
@@ -23,6 +23,10 @@ pub(crate) enum Term {
 impl Term {
     pub fn formula(text: &str) -> Result<Self> {
         Ok(Self::Formula(Arc::new(Program::parse(text, &["u", "x", "t"])?)))
+    }
+
+    pub fn closure(function: impl Fn(f64, f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self::Closure(Vectorized::pointwise(move |[u, x, t]| function(u, x, t)))
     }
 
     pub fn of_state(function: &Function) -> Self {
@@ -56,10 +60,7 @@ impl Term {
     pub fn evaluate(&self, point: [&[f64]; 3], values: &mut [f64]) {
         match self {
             Self::Formula(program) => program.run(&point, &mut [values]),
-            Self::Closure(function) => values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(k, value)| *value = function(point[U][k], point[X][k], point[T][k])),
+            Self::Closure(function) => function.evaluate(&point, values),
             Self::Of(variable, function) => function.evaluate(point[*variable], values),
         }
     }

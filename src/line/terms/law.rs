@@ -51,48 +51,57 @@ impl Differentiated {
             Self::Formula(_, slopes) => slopes.run(&point.map(|column| &column[..]), &mut [&mut by_u, &mut by_x]),
             Self::WithSlope(_, slope) => slope.evaluate(point[U], &mut by_u),
             Self::Sampled(term, lengths) => {
-                [by_u, by_x] = [U, X].map(|variable| {
-                    from_fn(|k| difference(term, point.map(|column| column[k]), variable, lengths[variable]))
-                });
+                [by_u, by_x] = [U, X].map(|variable| differences(term, point, variable, lengths[variable]));
             }
         }
         [by_u, by_x]
     }
 }
 
-/// A derivative by central differences of eighth order, with the step at which those of sixth order agree best.
-fn difference(term: &Term, point: [f64; 3], variable: usize, length: f64) -> f64 {
+/// Derivatives by central differences of eighth order, each with the step at which those of sixth order agree best.
+fn differences<const N: usize>(term: &Term, point: [&[f64; N]; 3], variable: usize, length: f64) -> [f64; N] {
     const EIGHTH: [f64; 4] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0];
     const SIXTH: [f64; 4] = [3.0 / 4.0, -3.0 / 20.0, 1.0 / 60.0, 0.0];
     if !term.may_depend_on(variable) {
-        return 0.0;
+        return [0.0; N];
     }
-    let value = |offset: f64| {
-        let mut moved = point;
-        moved[variable] += offset;
-        term.at(&[moved[U]], &[moved[X]], &[moved[T]])[0]
+    // One call serves all offsets from all points that are still open.
+    let values_at = |open: &[usize], offsets: &[f64]| {
+        let column = |own: usize| -> Vec<f64> {
+            let share = f64::from(own == variable);
+            open.iter().flat_map(|&k| offsets.iter().map(move |offset| point[own][k] + share * offset)).collect()
+        };
+        let mut values = vec![0.0; open.len() * offsets.len()];
+        term.evaluate([U, X, T].map(column).each_ref().map(Vec::as_slice), &mut values);
+        values
     };
-    let (mut step, mut best) = ((length / 256.0).log2().floor().exp2(), (f64::INFINITY, f64::NAN));
+    let (mut step, mut best) = ((length / 256.0).log2().floor().exp2(), [(f64::INFINITY, f64::NAN); N]);
+    let mut open: Vec<usize> = (0..N).collect();
     for _ in 0..16 {
-        let pairs = [1.0, 2.0, 3.0, 4.0].map(|k| (value(k * step), value(-k * step)));
-        let [high, low] =
-            [EIGHTH, SIXTH].map(|rule| (0..4).map(|k| rule[k] * (pairs[k].0 - pairs[k].1)).sum::<f64>() / step);
-        let (truncation, rounding) = ((high - low).abs(), 16.0 * f64::EPSILON * pairs[3].0.abs() / step);
-        if truncation + rounding < best.0 {
-            best = (truncation + rounding, high);
-        }
-        if truncation <= rounding {
+        let values = values_at(&open, &[1.0, 2.0, 3.0, 4.0, -1.0, -2.0, -3.0, -4.0].map(|k| k * step));
+        let mut rows = values.as_chunks::<8>().0.iter();
+        open.retain(|&index| {
+            let row = rows.next().expect("each open point has a row");
+            let [high, low] =
+                [EIGHTH, SIXTH].map(|rule| (0..4).map(|k| rule[k] * (row[k] - row[k + 4])).sum::<f64>() / step);
+            let (truncation, rounding) = ((high - low).abs(), 16.0 * f64::EPSILON * row[3].abs() / step);
+            if truncation + rounding < best[index].0 {
+                best[index] = (truncation + rounding, high);
+            }
+            truncation > rounding || (truncation + rounding).is_nan()
+        });
+        if open.is_empty() {
             break;
         }
         step /= 4.0;
     }
     // At the very end of its range a closure has values on one side only.
-    let one_sided = |step: f64| (value(step) - value(0.0)) / step;
-    if best.1.is_nan() {
-        [step, -step].map(one_sided).into_iter().find(|slope| slope.is_finite()).unwrap_or(f64::NAN)
-    } else {
-        best.1
-    }
+    let one_sided = |index: usize| {
+        let values = values_at(&[index], &[0.0, step, -step]);
+        [values[1] - values[0], values[0] - values[2]].into_iter().find(|rise| rise.is_finite()).unwrap_or(f64::NAN)
+            / step
+    };
+    from_fn(|index| if best[index].1.is_nan() { one_sided(index) } else { best[index].1 })
 }
 
 fn later_rows(values: &Square) -> &[f64; (LANES - 1) * LANES] {

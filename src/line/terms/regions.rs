@@ -9,7 +9,7 @@ use crate::line::outcome::error_extent;
 use crate::line::problem::term::{T, Term, U, X};
 use crate::line::problem::{Fitted, Problem};
 use crate::numeric::{EPSILON, Fit, LANES, Lanes, bounds, irrational_shares, magnitude, place};
-use crate::space::Function;
+use crate::space::{Function, Vectorized};
 
 type Interval = (f64, f64);
 
@@ -182,13 +182,14 @@ fn sections(term: &Term, names: [&'static str; 2], variable: usize, ranges: [Int
                 let fixed = others.fold((*program).clone(), |program, other| program.with_value(other, point[other]));
                 Function::Formula(Arc::new(fixed.in_one_variable()))
             }
-            _ => Function::closure(
-                move |value| {
-                    let [u, x, t] = [U, X, T].map(|other| [if other == variable { value } else { point[other] }]);
-                    term.at(&u, &x, &t)[0]
-                },
-                &[],
-            ),
+            _ => Vectorized::new(1, move |columns, values| {
+                let fixed = point.map(|value| vec![value; values.len()]);
+                term.evaluate(
+                    [U, X, T].map(|other| if other == variable { columns[0] } else { &fixed[other] }),
+                    values,
+                );
+            })
+            .on_line(),
         };
         function.fit(names, ranges[variable])
     };
@@ -238,10 +239,9 @@ fn branch(term: &Term, variable: usize, (start, end): Interval, whole: Interval)
 
 fn clamped(term: &Term, variable: usize, (low, high): Interval) -> Term {
     let term = term.clone();
-    Term::Closure(Arc::new(move |u, x, t| {
-        let mut point = [u, x, t];
-        point[variable] = point[variable].clamp(low, high);
-        term.at(&[point[U]], &[point[X]], &[point[T]])[0]
+    Term::Closure(Vectorized::new(3, move |columns, values| {
+        let inside: Vec<f64> = columns[variable].iter().map(|place| place.clamp(low, high)).collect();
+        term.evaluate([U, X, T].map(|other| if other == variable { &inside } else { columns[other] }), values);
     }))
 }
 

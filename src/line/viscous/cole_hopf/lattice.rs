@@ -9,9 +9,10 @@ use std::f64::consts::LN_2;
 
 use super::ColeHopf;
 use super::sum::Summer;
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{Compensated, LANES, Lanes, exponentials, magnitude};
 
-const BLOCK: usize = 2 * LANES;
+pub(super) const BLOCK: usize = 2 * LANES;
 /// The trapezoid rule errs by `2 exp(−2π² n²)` on a Gaussian with `n` nodes to its standard deviation.
 const NODES_IN_DEVIATION: f64 = 1.38;
 /// The most that the logarithm of `φ` may change from the middle of a convolution to its ends.
@@ -60,8 +61,8 @@ impl<'a> Lattice<'a> {
     }
 
     /// How many nodes a convolution over a step takes. It is infinite if their values would leave the range of numbers.
-    pub fn taps(&self, step: f64) -> f64 {
-        let ((behind, ahead), (slowest, fastest)) = (self.law.reach(step), self.law.speeds);
+    pub fn taps(&self, time: f64, step: f64) -> f64 {
+        let ((behind, ahead), (slowest, fastest)) = (self.law.reach_after(time, step), self.law.speeds);
         let span = ahead - behind + (2 * BLOCK) as f64 * self.spacing;
         let is_in_range = magnitude([slowest, fastest]) * span / (2.0 * self.law.viscosity) <= 2.0 * MOST_EXPONENT;
         if is_in_range { (ahead - behind) / self.spacing + 2.0 } else { f64::INFINITY }
@@ -89,12 +90,15 @@ impl<'a> Lattice<'a> {
         frame
     }
 
-    /// The first node that counts after a step, for a point some way past node zero; and how far behind the point that is.
-    fn first_source(&self, distance: Compensated, step: f64) -> (usize, f64) {
+    /// The first node that counts after a step from a frame, for a point some way past node zero; and how far behind the
+    /// point that is. It is moved back to a multiple of `ALIGNED`.
+    #[inline(always)]
+    fn first_source<const ALIGNED: i64>(&self, distance: Compensated, frame: &Frame, step: f64) -> (usize, f64) {
         let moved = distance.plus_sum(Compensated::from(-self.law.frame).times(step));
-        let node = ((moved.value() - self.law.reach(step).1) / self.spacing).floor();
-        let behind = moved.minus(Compensated::from(self.spacing).times(node));
-        ((node as i64).rem_euclid(self.nodes as i64) as usize, behind)
+        let node = ((moved.value() - self.law.reach_after(frame.time, step).1) / self.spacing).floor() as i64;
+        let node = node - node.rem_euclid(ALIGNED);
+        let behind = moved.minus(Compensated::from(self.spacing).times(node as f64));
+        (node.rem_euclid(self.nodes as i64) as usize, behind)
     }
 
     /// Copies the nodes from `first` on, all with the power of two of the middle one, which is returned.
@@ -118,9 +122,11 @@ impl<'a> Lattice<'a> {
 
     /// Fills `next` with the frame at a later time.
     pub fn advance(&self, frame: &Frame, time: f64, next: &mut Frame) {
+        checkpoint();
         let step = time - frame.time;
-        let ((first, behind), per_square) = (self.first_source(0.0.into(), step), -0.25 / (self.law.viscosity * step));
-        let taps = self.taps(step) as usize;
+        let ((first, behind), per_square) =
+            (self.first_source::<1>(0.0.into(), frame, step), -0.25 / (self.law.viscosity * step));
+        let taps = self.taps(frame.time, step) as usize;
         let exponents =
             |tap: usize| std::array::from_fn(|k| per_square * (behind - (tap + k) as f64 * self.spacing).powi(2));
         let kernel: Vec<f64> =
@@ -131,15 +137,15 @@ impl<'a> Lattice<'a> {
         convolve(self, frame, first, &kernel[..taps], next);
     }
 
-    /// The carried quantity at any place, some time after a frame.
+    /// The carried quantity at any place, some time after a frame. The nodes must fill whole blocks.
     #[inline(always)]
-    pub fn carried_at(&self, frame: &Frame, x: f64, time: f64, window: &mut [Vec<f64>; 2]) -> f64 {
+    pub fn carried_at(&self, frame: &Frame, x: f64, time: f64) -> f64 {
         let (step, stride) = (time - frame.time, STRIDE as f64 * self.spacing);
-        let (first, behind) = self.first_source(Compensated::from(x).plus(-self.first), step);
-        let (per_square, (nearest, furthest)) = (-0.25 / (self.law.viscosity * step), self.law.reach(step));
-        let taps = (((furthest - nearest) / self.spacing) as usize + 2).next_multiple_of(STRIDE);
-        window.iter_mut().for_each(|values| values.resize(taps, 0.0));
-        self.gather(frame, first, window);
+        let (mut node, behind) =
+            self.first_source::<{ STRIDE as i64 }>(Compensated::from(x).plus(-self.first), frame, step);
+        let per_square = -0.25 / (self.law.viscosity * step);
+        let strides = ((behind - self.law.reach_after(frame.time, step).0) / stride) as usize + 1;
+        let power = frame.powers[(node + strides * STRIDE / 2) % self.nodes / BLOCK];
         // Along a Gaussian, the ratios of equally spaced values have a constant ratio themselves.
         let mut exponents = [2.0 * per_square * stride * stride; 2 * STRIDE + 4];
         for k in 0..STRIDE {
@@ -148,20 +154,23 @@ impl<'a> Lattice<'a> {
             exponents[STRIDE + k] = per_square * stride * (stride - 2.0 * distance);
         }
         let (mut factors, mut sums) = (exponentials(&exponents), [[0.0; STRIDE]; 2]);
-        for (heat, carried) in window[0].as_chunks::<STRIDE>().0.iter().zip(window[1].as_chunks::<STRIDE>().0) {
+        for _ in 0..strides {
+            let scale = power_of_two(frame.powers[node / BLOCK] - power);
+            let (heat, carried) = (&frame.sums[0][node..node + STRIDE], &frame.sums[1][node..node + STRIDE]);
             for k in 0..STRIDE {
-                sums[0][k] += factors[k] * heat[k];
-                sums[1][k] += factors[k] * carried[k];
+                sums[0][k] += factors[k] * scale * heat[k];
+                sums[1][k] += factors[k] * scale * carried[k];
                 factors[k] *= factors[STRIDE + k];
                 factors[STRIDE + k] *= factors[2 * STRIDE];
             }
+            node = if node + STRIDE == self.nodes { 0 } else { node + STRIDE };
         }
         let total = |sums: &[f64; STRIDE]| (0..STRIDE / 2).map(|k| sums[k] + sums[k + STRIDE / 2]).sum::<f64>();
         total(&sums[1]) / total(&sums[0])
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2+fma"))]
 fn convolve(lattice: &Lattice, frame: &Frame, first: usize, kernel: &[f64], next: &mut Frame) {
     let mut window = [0, 1].map(|_| vec![0.0; BLOCK + kernel.len() - 1]);
     for block in 0..frame.powers.len() {
@@ -171,8 +180,8 @@ fn convolve(lattice: &Lattice, frame: &Frame, first: usize, kernel: &[f64], next
             let mut sums: [Lanes; 2] = [[0.0; LANES]; 2];
             for (weight, values) in kernel.iter().zip(values.array_windows::<BLOCK>()) {
                 for k in 0..LANES {
-                    sums[0][k] += weight * values[k];
-                    sums[1][k] += weight * values[LANES + k];
+                    sums[0][k] = weight.mul_add(values[k], sums[0][k]);
+                    sums[1][k] = weight.mul_add(values[LANES + k], sums[1][k]);
                 }
             }
             if part == 0 {

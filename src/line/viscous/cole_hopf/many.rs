@@ -1,14 +1,14 @@
 //! Many points and times at once, by the [lattice](super::lattice) where that is quicker than a sum for each.
 
 use super::ColeHopf;
-use super::lattice::{Frame, Lattice};
+use super::lattice::{BLOCK, Frame, Lattice};
 use super::sum::Summer;
 use crate::Result;
-use crate::numeric::threads::filled_in_pairs;
+use crate::numeric::threads::{both, filled_in_pairs};
 use crate::numeric::{EPSILON, magnitude};
 
 /// A sum at one point takes as long as this many taps of a convolution.
-const TAPS_IN_SUM: f64 = 6000.0;
+const TAPS_IN_SUM: f64 = 10_000.0;
 /// The most nodes of all the frames that are held for scattered points: 64 MiB.
 const MOST_NODES: f64 = 4e6;
 
@@ -21,34 +21,58 @@ pub(crate) struct Found {
 impl ColeHopf<'_> {
     /// The values at scattered points, of which `point` gives the place and the time.
     pub fn at_points(&self, count: usize, point: &(dyn Fn(usize) -> (f64, f64) + Sync)) -> Found {
-        let frames = self.frames_for(count, magnitude((0..count).map(|k| point(k).1)));
+        let Some((lattice, step, frames)) = self.plan_frames(count, magnitude((0..count).map(|k| point(k).1))) else {
+            return self.one_by_one(count, point);
+        };
+        let early: Vec<usize> = (0..count).filter(|&k| point(k).1 < 2.0 * step).collect();
+        let (frames, first) =
+            both(count, || self.frames(lattice, step, frames), || self.one_by_one(early.len(), &|k| point(early[k])));
+        let [mut values, mut rounding] = filled_in_pairs(count, |first, values, rounding| {
+            read_points(self, &frames, &|k| point(first + k), values, rounding);
+        });
+        for (index, &k) in early.iter().enumerate() {
+            (values[k], rounding[k]) = (first.values[index], first.rounding[index]);
+        }
+        Found { values, rounding }
+    }
+
+    fn one_by_one(&self, count: usize, point: &(dyn Fn(usize) -> (f64, f64) + Sync)) -> Found {
         let [values, rounding] = filled_in_pairs(count, |first, values, rounding| {
-            read_points(self, frames.as_ref(), &|k| point(first + k), values, rounding);
+            let mut summer = Summer::new(self);
+            for k in 0..values.len() {
+                let (x, time) = point(first + k);
+                let reading = (time >= 1e-150).then(|| summer.at(x, time));
+                values[k] = reading.map_or_else(|| self.fitted.data.function.at(x), |reading| reading.state);
+                rounding[k] = reading.map_or(0.0, |reading| self.rounding(x, time, reading.slope));
+            }
         });
         Found { values, rounding }
     }
 
-    /// Frames at equal steps, as many as balance their cost against that of the points which come before the second.
-    fn frames_for(&self, points: usize, until: f64) -> Option<Frames<'_>> {
+    /// A lattice, a step and a number of frames, if they pay. That number balances their cost against that of the points
+    /// which come before the second.
+    fn plan_frames(&self, points: usize, until: f64) -> Option<(Lattice<'_>, f64, usize)> {
         let (period, count) = (self.graph.period()?, (0.5 * (points as f64).sqrt()).ceil());
         let step = until / count;
-        let nodes = (period / Lattice::widest_spacing(self, step, step)).ceil();
+        let nodes = (period / Lattice::widest_spacing(self, step, step) / BLOCK as f64).ceil() * BLOCK as f64;
         if nodes * count > MOST_NODES || nodes.is_nan() {
             return None;
         }
         let lattice = Lattice::new(self, self.fitted.data.domain().0, nodes as usize, period);
-        let cost = nodes * (TAPS_IN_SUM + count * lattice.taps(step)) + points as f64 * 8.0 * lattice.taps(2.0 * step);
-        (cost < 0.5 * points as f64 * TAPS_IN_SUM).then(|| {
-            let mut frames = vec![lattice.start(step, |_, state| self.scaled(state))];
-            for index in 1..count as usize {
-                let mut next = Frame::default();
-                lattice.advance(&frames[index - 1], (index + 1) as f64 * step, &mut next);
-                frames.push(next);
-            }
-            let mut states = vec![0.0; lattice.nodes];
-            let rounding = frames.iter().map(|frame| self.read_states(&lattice, frame, &mut states)).collect();
-            Frames { lattice, step, frames, rounding }
-        })
+        let cost = nodes * TAPS_IN_SUM + (nodes * count + 8.0 * points as f64) * lattice.taps(step, 2.0 * step);
+        (cost < 0.5 * points as f64 * TAPS_IN_SUM).then_some((lattice, step, count as usize))
+    }
+
+    fn frames<'b>(&self, lattice: Lattice<'b>, step: f64, count: usize) -> Frames<'b> {
+        let mut frames = vec![lattice.start(step, |_, state| self.scaled(state))];
+        for index in 1..count {
+            let mut next = Frame::default();
+            lattice.advance(&frames[index - 1], (index + 1) as f64 * step, &mut next);
+            frames.push(next);
+        }
+        let mut states = vec![0.0; lattice.nodes];
+        let rounding = frames.iter().map(|frame| self.read_states(&lattice, frame, &mut states)).collect();
+        Frames { lattice, step, frames, rounding }
     }
 
     /// The values at every place at every time.
@@ -64,7 +88,10 @@ impl ColeHopf<'_> {
                 };
                 let rounding = self.read_states(&lattice, frame, &mut states);
                 for lap in row.chunks_mut(lattice.nodes / stride) {
-                    lap.iter_mut().zip(states.chunks(stride)).for_each(|(value, states)| *value = states[0]);
+                    match stride {
+                        1 => lap.copy_from_slice(&states[..lap.len()]),
+                        _ => lap.iter_mut().zip(states.chunks(stride)).for_each(|(value, states)| *value = states[0]),
+                    }
                 }
                 rounding
             };
@@ -133,7 +160,7 @@ impl ColeHopf<'_> {
             return None;
         }
         let lattice = Lattice::new(self, first, (cells * stride) as usize, period);
-        let cost = cells * stride * (TAPS_IN_SUM + steps().map(|(_, step)| lattice.taps(step)).sum::<f64>());
+        let cost = cells * stride * (TAPS_IN_SUM + steps().map(|(time, step)| lattice.taps(time, step)).sum::<f64>());
         (cost < (x.len() * later.len()) as f64 * TAPS_IN_SUM).then_some((lattice, stride as usize))
     }
 
@@ -149,16 +176,13 @@ impl ColeHopf<'_> {
 
     /// Fills in the states at the nodes, and returns what rounding may cost.
     fn read_states(&self, lattice: &Lattice<'_>, frame: &Frame, states: &mut [f64]) -> f64 {
-        let height = self.height();
-        for (state, (heat, carried)) in states.iter_mut().zip(frame.sums[0].iter().zip(&frame.sums[1])) {
-            *state = self.level + height * (carried / heat);
-        }
+        divide(frame, self.level, self.height(), states);
         self.rounding_between(states, lattice.spacing, frame.time)
     }
 
     /// What rounding may cost between equally spaced states, where a step may hide a thinner layer.
     fn rounding_between(&self, states: &[f64], spacing: f64, time: f64) -> f64 {
-        let step = f64::from_bits(states.windows(2).map(|pair| (pair[1] - pair[0]).abs().to_bits()).max().unwrap_or(0));
+        let step = largest_step(states);
         let slope = step / spacing + self.curvature.abs() * step * step / (8.0 * self.viscosity);
         self.rounding(magnitude(<[f64; 2]>::from(self.fitted.data.domain())), time, slope)
             + ROUNDINGS * EPSILON * self.height()
@@ -198,29 +222,37 @@ struct Frames<'a> {
     rounding: Vec<f64>,
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+/// Fills in the points from the second frame on.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2+fma"))]
 fn read_points(
     law: &ColeHopf,
-    frames: Option<&Frames>,
+    frames: &Frames,
     point: &dyn Fn(usize) -> (f64, f64),
     values: &mut [f64],
     rounding: &mut [f64],
 ) {
-    let (mut summer, mut window) = (Summer::new(law), Default::default());
     for k in 0..values.len() {
         let (x, time) = point(k);
-        (values[k], rounding[k]) = match frames {
-            Some(Frames { lattice, step, frames, rounding }) if time >= 2.0 * step => {
-                // From the last frame but one, so that the kernel is at least a step wide.
-                let index = ((time / step) as usize).clamp(2, frames.len()) - 2;
-                let carried = lattice.carried_at(&frames[index], x, time, &mut window);
-                (law.level + law.height() * carried, rounding[index + 1])
-            }
-            _ if time < 1e-150 => (law.fitted.data.function.at(x), 0.0),
-            _ => {
-                let reading = summer.at(x, time);
-                (reading.state, law.rounding(x, time, reading.slope))
-            }
-        };
+        if time >= 2.0 * frames.step {
+            // From the last frame but one, so that the kernel is at least a step wide.
+            let index = ((time / frames.step) as usize).clamp(2, frames.frames.len()) - 2;
+            values[k] = law.level + law.height() * frames.lattice.carried_at(&frames.frames[index], x, time);
+            rounding[k] = frames.rounding[index + 1];
+        }
     }
+}
+
+/// Fills in `level + height · carried / heat`.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn divide(frame: &Frame, level: f64, height: f64, states: &mut [f64]) {
+    for (state, (heat, carried)) in states.iter_mut().zip(frame.sums[0].iter().zip(&frame.sums[1])) {
+        *state = level + height * (carried / heat);
+    }
+}
+
+/// The largest difference of neighbours. Positive numbers are in the order of their bits, which compare side by side.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn largest_step(states: &[f64]) -> f64 {
+    let high_bits = |(a, b): (&f64, &f64)| ((a - b).abs().to_bits() >> 32) as u32;
+    f64::from_bits(u64::from(states.iter().zip(&states[1..]).map(high_bits).fold(0, u32::max)) << 32)
 }

@@ -113,8 +113,15 @@ impl<'a> ColeHopf<'a> {
 
     /// How far the feet with any weight may lie behind a point, in the moving frame: the least and the greatest distance.
     fn reach(&self, time: f64) -> (f64, f64) {
-        let margin = DEVIATIONS * self.deviation(time);
-        (self.speeds.0 * time - margin, self.speeds.1 * time + margin)
+        self.reach_after(0.0, time)
+    }
+
+    /// The same for a step from a later time. On a ring the speeds have decayed by then, by Oleinik's inequality.
+    #[inline(always)]
+    fn reach_after(&self, time: f64, step: f64) -> (f64, f64) {
+        let fastest = self.graph.period().map_or(f64::INFINITY, |period| 0.5 * period / time);
+        let margin = DEVIATIONS * self.deviation(step);
+        (self.speeds.0.max(-fastest) * step - margin, self.speeds.1.min(fastest) * step + margin)
     }
 
     /// What rounding costs where the solution has some slope: it displaces the waves, which shows inside a thin layer.

@@ -12,6 +12,7 @@ use std::f64::consts::PI;
 use super::ColeHopf;
 use super::feet::{Cell, Feet, GAIN, GAUSS, RADIUS, Rule};
 use crate::line::viscous::Passage;
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{Compensated, LANES, Lanes, exponentials};
 
 /// A share `e^−NEGLIGIBLE` of a sum is below its rounding.
@@ -150,18 +151,22 @@ impl<'a> Summer<'a> {
         } else {
             self.laps.push(Lap { shift: place.negated(), gain: Compensated::default() });
         }
-        self.search();
+        self.search((-ahead, -behind));
         None
     }
 
-    fn search(&mut self) {
+    /// No foot with any weight is further from the point than `window` says.
+    fn search(&mut self, window: (f64, f64)) {
+        checkpoint();
         // The exponent and the logarithm of the width that would give the sum so far.
         let mut summed = f64::INFINITY;
-        (0..self.laps.len()).for_each(|lap| self.wait(lap, 0, summed));
+        (0..self.laps.len()).for_each(|lap| self.descend(lap, 0, window));
         while let Some(Reverse((least, lap, index))) = self.waiting.pop() {
             let (least, lap, index) = (f64::from_bits(ordered(least) as u64), lap as usize, index as usize);
             let cell = &self.feet.cells[index];
-            if least - cell.log_width > summed + NEGLIGIBLE {
+            if least - self.feet.cells[0].log_width > summed + NEGLIGIBLE {
+                return self.waiting.clear();
+            } else if least - cell.log_width > summed + NEGLIGIBLE {
                 continue;
             }
             if !self.is_resolved(cell, &self.laps[lap], summed)
@@ -175,6 +180,18 @@ impl<'a> Summer<'a> {
             let Anchor { distance, primitive, exponent } = self.anchor;
             let log_total = (self.total.to_bits() >> 52) as f64 - 1023.0;
             summed = self.exponent(primitive.value(), distance.value()) - exponent - log_total * std::f64::consts::LN_2;
+        }
+    }
+
+    /// Queues the cells that meet a window and are about as wide. Wider ones need no bounds to be told apart.
+    fn descend(&mut self, lap: usize, index: usize, window: (f64, f64)) {
+        let (cell, shift) = (&self.feet.cells[index], self.laps[lap].shift);
+        if shift.plus(cell.end).value() < window.0 || shift.plus(cell.start).value() > window.1 {
+            return;
+        }
+        match (cell.end - cell.start > 0.5 * (window.1 - window.0)).then(|| self.feet.halves(index)).flatten() {
+            Some(first) => (first..first + 2).for_each(|half| self.descend(lap, half, window)),
+            None => self.wait(lap, index, f64::INFINITY),
         }
     }
 

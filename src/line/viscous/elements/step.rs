@@ -11,6 +11,7 @@ use super::equations::{Jacobian, Placed};
 use super::linear::{Matrix, Tridiagonal, Vector};
 use super::mesh::Mesh;
 use super::radau::{Mode, RADAU, STAGES, Stages};
+use crate::numeric::interrupt::checkpoint;
 use crate::numeric::{LANES, Lanes, magnitude};
 
 /// The iteration ends when what it leaves is this share of the allowed error. That has one sign from step to step, and adds up.
@@ -85,6 +86,7 @@ impl<'a> Step<'a> {
             self.placed.iter().zip(elements).map(|(placed, element)| placed.terms(&element.values).stored).collect();
         let (mut factors, mut updates) = (factorised(self, &solved), [f64::INFINITY; 2]);
         for round in 0..MOST_ROUNDS {
+            checkpoint();
             *work += elements.len();
             let residuals = residuals(self, &stored, &mut solved);
             let update = improve(self, &factors, &residuals, &mut solved);
