@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use shockhull::hj::{Curvature, HamiltonJacobi, Hamiltonian, Solution};
-use shockhull::{Error, Result, Snapshot, number};
+use shockhull::{Error, Mesh, Result, Snapshot, number};
 
 use super::law::Data;
 use super::output::{Cells, Output, overlaid};
@@ -101,7 +101,7 @@ impl Hj {
         self.output.check_is_table("--at")?;
         let (domain, report) = (problem.data().domain(), Report::default());
         let points = self.at.points(domain.ranges().len())?;
-        let mesh = points::mesh_around(&points, &domain)?;
+        let mesh = Mesh::around(&points, &domain)?;
         let tables = points::tables(&points, times, |time, points| {
             let solution = problem.solve(time, &mesh)?;
             report.add(&solution, solution.error_estimate(), []);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
-use shockhull::{Error, Mesh, Points, Region, Result, Table};
+use shockhull::{Error, Points, Result, Table};
 
 use super::output::{check_rows, rows_of};
 use super::progress::{tell, tell_notes};
@@ -97,19 +97,4 @@ pub fn tables(points: &Points, times: &[f64], table_at: impl Fn(f64, &Points) ->
 
 fn columns_of(points: &Points) -> Vec<Vec<f64>> {
     (0..3).map(|axis| points.coordinates(axis)).filter(|column| !column.is_empty()).collect()
-}
-
-/// A mesh round the points. The solver is refined, checked and given its estimate on its centres.
-pub fn mesh_around(points: &Points, domain: &Region) -> Result<Mesh> {
-    /// The margin, as a share of the domain. A lone point needs some room round it.
-    const MARGIN: f64 = 0.01;
-    let around = |(column, axis): (&Vec<f64>, std::ops::Range<f64>)| {
-        let (least, most) = column.iter().fold((column[0], column[0]), |(a, b), &x| (a.min(x), b.max(x)));
-        let margin = MARGIN * (axis.end - axis.start);
-        // Data may be undefined beyond its domain, so only the points themselves lead out of it.
-        (least - margin).max(axis.start.min(least))..(most + margin).min(axis.end.max(most))
-    };
-    let window: Vec<_> = columns_of(points).iter().zip(domain.ranges()).map(around).collect();
-    let cells = [200, 48, 12][window.len() - 1];
-    Mesh::new(window, cells)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use clap::{Args, ValueEnum};
 use shockhull::paper::{Cloud, PlaneCloud, PlanePaper, Stages};
-use shockhull::{Error, Plot, Points, Problem, Result, Route, Series, Snapshot, Solution, Table};
+use shockhull::{Error, Mesh, Plot, Points, Problem, Result, Route, Series, Snapshot, Solution, Table};
 
 use super::law::Law;
 use super::output::{Cells, Output, check_rows, overlaid};
@@ -192,7 +192,7 @@ impl Solve {
         let (times, report) = (self.law.times()?, Report::default());
         let tables = if let Some(flux_y) = &self.flux_y {
             let (problem, points) = (self.law.in_plane(flux_y)?, self.at.points(2)?);
-            let mesh = points::mesh_around(&points, &problem.data().domain())?;
+            let mesh = Mesh::around(&points, &problem.data().domain())?;
             points::tables(&points, &times, |time, points| {
                 let solution = problem.solve(time, &mesh)?;
                 report.add(&solution, solution.error_estimate(), []);
@@ -200,7 +200,7 @@ impl Solve {
             })
         } else {
             let (problem, points) = (self.law.problem()?, self.at.points(1)?);
-            if problem.viscosity() > 0.0 && times.is_empty() && !points.times().is_empty() {
+            if problem.viscosity() > 0.0 && times.is_empty() && !points.times().is_empty() && !self.slopes {
                 return Ok(vec![self.viscous_at_own_times(&problem, &points)?]);
             }
             points::tables(&points, &times, |time, points| {
@@ -216,9 +216,6 @@ impl Solve {
     /// A viscous solution needs no profile for each time.
     fn viscous_at_own_times(&self, problem: &Problem, points: &Points) -> Result<Table> {
         let (x, t) = (points.coordinates(0), points.times().to_vec());
-        if self.slopes {
-            return Err(Error::Invalid("--slopes needs a --time, which all points share".into()));
-        }
         let values = problem.values_at(&x, &t)?;
         tell(format_args!("{} points, estimated error {:.1e}", x.len(), values.error_estimate()));
         values.warning().iter().for_each(|warning| tell(format_args!("warning: {warning}")));

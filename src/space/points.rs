@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Grid, Mesh};
+use super::{Grid, Mesh, Region};
 use crate::Result;
 use crate::error::require;
+use crate::numeric::bounds;
 
 /// The points at which to report: the centres of a [`Grid`] or a [`Mesh`], a list of numbers, or a list of `[x, y]` or `[x, y, z]`.
 ///
@@ -60,6 +61,24 @@ impl Points {
         let fault = columns.iter().find_map(|column| column.iter().position(|x| !x.is_finite()));
         require!(fault.is_none(), "the point at index {} is not finite", fault.unwrap_or_default());
         Ok(())
+    }
+}
+
+impl Mesh {
+    /// A small mesh round some points of a domain, on which to solve a problem for their sake. The solver is refined, checked
+    /// and given its estimate on its centres.
+    pub fn around(points: &Points, domain: &Region) -> Result<Self> {
+        /// The margin, as a share of the domain. A lone point needs some room round it.
+        const MARGIN: f64 = 0.01;
+        points.check(domain.0.len())?;
+        let around = |(axis, &(start, end)): (usize, &(f64, f64))| {
+            let ((least, most), margin) = (bounds(points.coordinates(axis)), MARGIN * (end - start));
+            // Data may be undefined beyond its domain, so only the points themselves lead out of it.
+            (least - margin).max(start.min(least))..(most + margin).min(end.max(most))
+        };
+        let window: Vec<_> = domain.0.iter().enumerate().map(around).collect();
+        let cells = [200, 48].get(window.len().saturating_sub(1)).copied().unwrap_or(12);
+        Self::new(window, cells)
     }
 }
 

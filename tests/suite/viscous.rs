@@ -184,6 +184,42 @@ fn an_inlet_gives_the_solutions_of_ogata_and_banks_and_of_lindstrom() {
 }
 
 #[test]
+fn a_slug_that_has_decayed_a_millionfold_keeps_its_digits() {
+    let slug =
+        viscous("u", "1e6*(abs(x-1)<5e-7)", 0.0..3.0, 0.01).with_source(Source::formula("-0.1*u").unwrap()).unwrap();
+    let bell = |x: f64| (-0.1 - (x - 2.0f64).powi(2) / 0.04).exp() / (0.04 * PI).sqrt();
+    assert_matches(&slug.solve(1.0).unwrap(), &grid(0.0..3.0, 60).edges(), bell, 1e-7);
+    // From the inlet it is the density of a first passage.
+    let inlet = Boundary::formula("if(0.25<t<0.25+2^-20,2^20,0)").unwrap();
+    let (column, age) = (viscous("u", "0", 0.0..3.0, 0.01).with_left(inlet).unwrap(), 0.75 - 0.5f64.powi(21));
+    let passage = |x: f64| x / (0.04 * PI * age.powi(3)).sqrt() * (-(x - age).powi(2) / (0.04 * age)).exp();
+    assert_matches(&column.solve(1.0).unwrap(), &grid(0.0..3.0, 60).edges(), passage, 1e-7);
+}
+
+#[test]
+fn the_breakthrough_of_a_pulse_is_the_difference_of_two_steps() {
+    let column = viscous("u", "0", 0.0..3.0, 0.01).with_left(Boundary::formula("t<0.5").unwrap()).unwrap();
+    let step = |t: f64| {
+        [(-1.0, 1.0), (1.0, 100f64.exp())]
+            .map(|(sign, factor)| 0.5 * factor * erfc((1.0 + sign * t) / (0.04 * t.max(0.0)).sqrt()))
+    };
+    let history = column.history_at(1.0, &grid(0.0..2.0, 20).edges()).unwrap();
+    assert_eq!(history.warning(), None);
+    for (time, state) in history.times().into_iter().zip(history.states()) {
+        assert_close(state, step(time).iter().sum::<f64>() - step(time - 0.5).iter().sum::<f64>(), 1e-8);
+    }
+}
+
+#[test]
+fn errors_that_a_source_magnifies_are_warned_of_and_not_called_a_blow_up() {
+    let fisher =
+        viscous("0*u", "(1+exp(x/sqrt(6)))^-2", -80.0..300.0, 1.0).with_source(Source::formula("u*(1-u)").unwrap());
+    let solution = fisher.unwrap().solve(40.0).unwrap();
+    assert!(solution.warning().is_some());
+    assert_close(solution.at(200.0 / 6f64.sqrt()), 0.25, solution.error_estimate());
+}
+
+#[test]
 fn fronts_of_reaction_and_of_a_cubic_flux_keep_their_shape() {
     // The wave of Ablowitz and Zeppetella.
     let fisher =

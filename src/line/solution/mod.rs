@@ -167,8 +167,12 @@ impl Solution {
 
     #[doc(hidden)]
     pub fn averages(&self, grid: &Grid) -> Vec<f64> {
-        filled(grid.cells(), |first, chunk| {
-            self.profile().fill_means(|index| grid.edge(first + index), chunk);
+        self.means(grid.cells(), |index| grid.edge(index))
+    }
+
+    fn means(&self, cells: usize, edge: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        filled(cells, |first, chunk| {
+            self.profile().fill_means(|index| edge(first + index), chunk);
             chunk.iter_mut().for_each(|value| *value = self.bounded(*value));
         })
     }

@@ -1,12 +1,12 @@
 //! Values of a solution at many places and times at once.
 
 use super::{Solution, viscous};
-use crate::Result;
 use crate::error::{check_count, check_estimate, missed_tolerance, require};
 use crate::line::problem::{Problem, Route};
 use crate::line::viscous::cole_hopf::{ColeHopf, Found};
 use crate::numeric::{bounds, magnitude, sort_by_number};
 use crate::space::MOST_POINTS;
+use crate::{Error, Result};
 
 /// Values of `u` in space and time, and how far they can be trusted.
 ///
@@ -62,6 +62,13 @@ impl Values {
     }
 }
 
+impl Solution {
+    /// The exact means over the cells between increasing edges.
+    pub fn averages_between(&self, edges: &[f64]) -> Result<Vec<f64>> {
+        self.0.problem.check_edges(edges).map(|()| self.means(edges.len() - 1, |index| edges[index]))
+    }
+}
+
 impl Problem {
     /// The values at every one of the places `x` at every one of the times.
     pub fn values_on(&self, x: &[f64], times: &[f64]) -> Result<Values> {
@@ -73,9 +80,8 @@ impl Problem {
 
     /// The means over the cells between increasing edges, at every one of the times.
     pub fn averages_on(&self, edges: &[f64], times: &[f64]) -> Result<Values> {
-        self.check_places(edges)?;
-        require!(edges.len() > 1 && edges.is_sorted_by(|a, b| a < b), "cells need two edges or more, which increase");
-        let means = |solution: &Solution| edges.windows(2).map(|cell| solution.average(cell[0]..cell[1])).collect();
+        self.check_edges(edges)?;
+        let means = |solution: &Solution| solution.means(edges.len() - 1, |index| edges[index]);
         check_count(edges.len().saturating_mul(times.len()).max(1), "values", MOST_POINTS)?;
         let exact = self.by_formula(times, &|formula| formula.over_cells(edges, times))?;
         exact.map_or_else(|| self.frames(edges.len() - 1, times, &means), Ok)
@@ -120,13 +126,21 @@ impl Problem {
         Ok(Some(Values { values, estimates, warning: missed_tolerance(worst, self.tolerance, CAUSE) }))
     }
 
-    fn check_places(&self, x: &[f64]) -> Result<()> {
-        x.iter().try_for_each(|x| {
-            require!(x.is_finite(), "the place must be a finite number, not {x}");
-            Ok(())
-        })?;
-        let (start, end) = bounds(x.iter().copied());
+    /// Fails if some place is not finite, or lies beyond a boundary.
+    pub fn check_places(&self, x: &[f64]) -> Result<()> {
+        // Without an early exit, the loop uses vector instructions.
+        if !x.iter().fold(true, |all, x| all & x.is_finite()) {
+            let bad = x.iter().find(|x| !x.is_finite()).copied().unwrap_or_default();
+            return Err(Error::Invalid(format!("the place must be a finite number, not {bad}")));
+        }
+        let (start, end) = bounds(x.iter().copied().take(if self.has_boundaries() { x.len() } else { 0 }));
         self.check_window(start..end)
+    }
+
+    fn check_edges(&self, edges: &[f64]) -> Result<()> {
+        self.check_places(edges)?;
+        require!(edges.len() > 1 && edges.is_sorted_by(|a, b| a < b), "cells need two edges or more, which increase");
+        Ok(())
     }
 
     fn frames(&self, width: usize, times: &[f64], frame: &dyn Fn(&Solution) -> Vec<f64>) -> Result<Values> {

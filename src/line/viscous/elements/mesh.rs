@@ -1,11 +1,12 @@
 //! A row of elements, which are halved and joined as the solution needs.
 
+use super::allowance::Allowance;
 use super::basis::{BASIS, LAST};
 use crate::line::terms::regions::Epoch;
 use crate::numeric::{EPSILON, Ends, LANES, Lanes, Panels, Piecewise, magnitude, place};
 
 /// An element narrower than this share of its distance from zero may have any error. Its nodes can hardly be told apart.
-const FINEST: f64 = 1e3 * EPSILON;
+pub(super) const FINEST: f64 = 1e3 * EPSILON;
 /// An element is halved if it is this many times as wide as a neighbour, so that a layer which drifts stays resolved. Two
 /// are only joined if that leaves some room below this.
 const GRADING: f64 = 5.0;
@@ -54,30 +55,6 @@ impl Element {
     /// Whether its nodes would notice every feature of the flux and the source.
     fn sees_features(&self, epoch: &Epoch) -> bool {
         epoch.law_after(self.middle()).features[0].allow((self.start, self.end))
-    }
-}
-
-/// The error allowed in the values of an element.
-#[derive(Clone, Copy)]
-pub(super) struct Allowance {
-    /// As a share of the range of the states, in a wide element.
-    pub share: f64,
-    pub height: f64,
-    /// How far diffusion spreads an error before the solution is next looked at. A narrower element may err by more.
-    pub spreading: f64,
-    /// How far it has spread the data. Until that is as far, what is lost of a jump or a kink leaves no trace but its mass
-    /// and its centre, which the method keeps. So it may err by more again.
-    pub spread: f64,
-}
-
-impl Allowance {
-    pub fn share_in(&self, element: &Element) -> f64 {
-        let forgotten = self.spreading * (self.spreading / self.spread.max(element.width())).max(1.0);
-        self.share + (self.share * forgotten + FINEST * magnitude([element.start, element.end])) / element.width()
-    }
-
-    pub fn error_in(&self, element: &Element) -> f64 {
-        self.height * self.share_in(element)
     }
 }
 

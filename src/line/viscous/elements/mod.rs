@@ -6,11 +6,13 @@
 //!
 //! 1. [`motion`] gives each edge a velocity, so that a layer stands still in its elements and does not shorten the steps.
 //! 2. [`step`] solves the [`equations`] at the stages of [`radau`]'s method, by Newton's iteration and [`linear`] algebra.
-//! 3. The [`run`] repeats a step whose last coefficients in `x` or `t` are too large, on a finer [`mesh`] or over less time.
+//! 3. The [`run`] repeats a step whose last coefficients in `x` or `t` exceed their [`allowance`], on a finer [`mesh`] or over less time.
 //! 4. Whole runs are repeated, each a hundred times stricter, until two agree. Their difference is the estimate.
 
+mod allowance;
 mod basis;
 mod equations;
+mod faults;
 mod linear;
 mod mesh;
 mod motion;
@@ -19,12 +21,13 @@ mod run;
 mod step;
 
 use super::Passage;
-use crate::error::{Estimate, written};
+use crate::Result;
+use crate::error::Estimate;
 use crate::line::outcome::{Balanced, Outcome, error_extent};
 use crate::line::problem::{Fitted, Problem};
 use crate::numeric::{EPSILON, NODES, Piecewise, bounds, magnitude, place, quadrature};
-use crate::{Error, Result};
-use run::{Frame, Halt, Run};
+use faults::Halt;
+use run::{Frame, Run};
 
 /// The errors that the runs allow in a step, as multiples of the tolerance; and the loosest and strictest that make sense.
 const STRICTNESS: [f64; 4] = [1e3, 1e1, 1e-1, 1e-3];
@@ -43,33 +46,31 @@ pub(crate) fn solve(
     let pieces: usize = fitted.boundaries.iter().flatten().chain([&*fitted.data]).map(|data| data.function.len()).sum();
     let mut work = WORK.0 + WORK.1 * (times.len() + pieces).min(10_000);
     let tolerance = problem.tolerance.clamp(ALLOWED.1 / STRICTNESS[3], ALLOWED.0 / STRICTNESS[0]);
-    let (mut coarser, mut best): (Option<Vec<Frame>>, _) = (None, None);
+    let (mut looser, mut best, mut halts) = (Vec::new(), None, Vec::<Halt>::new());
     for allowed in STRICTNESS.map(|strictness| strictness * tolerance) {
-        let frames = match Run::new(problem, fitted, allowed, probe, &mut work).and_then(|run| run.through(times)) {
-            Ok(frames) => frames,
-            Err(Halt::Refused(error)) => return Err(error),
-            Err(Halt::Stalled { .. }) if best.is_some() => break,
-            Err(Halt::Stalled { x, time, width }) => return Err(unresolved(x, time, width)),
-        };
-        if let Some(coarser) = coarser {
-            let judged = frames.iter().zip(&coarser).map(|(fine, coarse)| judged(fitted, fine, coarse, allowed));
-            let (results, errors): (Vec<_>, Vec<_>) = judged.unzip();
-            best = Some(results);
-            if magnitude(errors) <= 0.5 * problem.tolerance {
-                break;
+        match Run::new(problem, fitted, allowed, probe, &mut work).through(times, &looser) {
+            Ok(frames) if looser.is_empty() => looser = frames,
+            Ok(frames) => {
+                let judged = frames.iter().zip(&looser).map(|(fine, coarse)| judged(fitted, fine, coarse, allowed));
+                let (results, errors): (Vec<_>, Vec<_>) = judged.unzip();
+                (best, looser) = (Some(results), frames);
+                if magnitude(errors) <= 0.5 * problem.tolerance {
+                    break;
+                }
+            }
+            Err(halt) => {
+                let is_final = halt.is_final(halts.last());
+                if !matches!(halt, Halt::Stalled { .. }) {
+                    (best, looser) = (None, Vec::new());
+                }
+                halts.push(halt);
+                if is_final {
+                    break;
+                }
             }
         }
-        coarser = Some(frames);
     }
-    Ok(best.expect("there are two runs or more"))
-}
-
-fn unresolved(x: f64, time: f64, width: f64) -> Error {
-    let [x, time] = [x, time].map(|number| written(format!("{number:.3e}").parse().unwrap_or(number)));
-    Error::Limit(format!(
-        "the viscous solution cannot be resolved near x = {x} at t = {time}, where it needs elements {width:.0e} wide. A \
-         layer is too thin there, or the solution is singular: try a larger viscosity, or 0"
-    ))
+    best.ok_or_else(|| halts.pop().expect("fewer than two runs have ended").into_error(halts.last()))
 }
 
 /// The finer of two results with the estimate that their difference gives, and that relative to its size.
