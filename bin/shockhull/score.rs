@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use shockhull::dataset::Statement;
 use shockhull::score::{self, Run};
 use shockhull::{Error, Result};
 
 use crate::hj::Assumptions;
 use crate::law::Law;
 use crate::output::Output;
+use crate::progress::tell_notes;
 use crate::tell;
 use crate::values::{data_file, interval};
 
@@ -34,7 +36,7 @@ pub struct Score {
     /// The columns u, or x,u, or left,right,u, or x,y,u, each by name or by number from 1; or the arrays u, or x,u, or x,t,u
     #[arg(long, value_name = "A[,B[,C]]", value_delimiter = ',')]
     columns: Option<Vec<String>>,
-    /// What the axes of an array are, in order, such as t,x or sample,x,t [default: told from their lengths]
+    /// What the axes of an array are, in order, such as t,x or sample,x,t; or the order in pairs of x and t [default: told from their lengths]
     #[arg(long, value_name = "A[,B[,C]]", value_delimiter = ',', conflicts_with_all = ["flux_y", "hamiltonian"])]
     axes: Option<Vec<String>>,
     /// The first and the last time of an array that states none, with even steps between
@@ -52,6 +54,15 @@ pub struct Score {
     assumptions: Assumptions,
     #[command(flatten)]
     output: Output,
+}
+
+/// Without `--time`, only the files tell how far a table in time has to reach.
+fn tell_short_tables(law: &Statement, given_times: &[f64], score: &score::Score) {
+    if given_times.is_empty() {
+        let last = score.table().column("t").unwrap_or_default().iter().copied().fold(0.0, f64::max);
+        let told = law.notes(0.0);
+        tell_notes(law.notes(last).into_iter().filter(|note| !told.contains(note)));
+    }
 }
 
 impl Score {
@@ -81,12 +92,17 @@ impl Score {
                 let (domain, statement) = (data.setting.domain()?, self.law.statement()?);
                 let law = |data: shockhull::Initial| statement.problem_from(data);
                 score::Score::from_first_frames(domain, data.setting.periodic, law, runs)
+                    .inspect(|score| tell_short_tables(&statement, &times, score))
             }
             (None, None, &[time]) => {
                 let exact = self.law.problem()?.solve(time)?;
                 score::Score::new(&exact, runs).inspect(|_| tell(&exact))
             }
-            (None, None, _) => score::Score::over_time(&self.law.problem()?, runs),
+            (None, None, _) => {
+                let statement = self.law.statement()?;
+                score::Score::over_time(&statement.problem()?, runs)
+                    .inspect(|score| tell_short_tables(&statement, &times, score))
+            }
             _ if !data.is_given() => refuse("--flux-y and --hamiltonian need --initial or --initial-table"),
             (Some(hamiltonian), _, &[time]) => {
                 score::Score::of_hamilton_jacobi(&self.assumptions.problem(hamiltonian, data)?, time, runs)

@@ -70,6 +70,7 @@ impl Run {
     }
 
     /// Values at the places `x`, as for [`Run::at`], at each of some increasing times. Those of the first time come first.
+    /// The places may also descend.
     pub fn field(x: &[f64], times: &[f64], values: &[f64]) -> Run {
         Run::new(Source::Field { x: x.into(), times: times.into(), values: values.into(), is_set: false })
     }

@@ -60,6 +60,38 @@ fn orders_compare_the_same_time_and_sample() {
 }
 
 #[test]
+fn places_may_descend() {
+    // Chebyshev points, with an error of 1/8 at the first. Its cell reaches halfway to the next point.
+    let x = Vec::from_iter((0..=8).map(|k| 0.5 + 0.5 * (TAU * f64::from(k) / 16.0).cos()));
+    let mut values = Vec::from_iter([1.0, 3.0].into_iter().flat_map(|t| x.iter().map(move |x| x / (1.0 + t))));
+    values[9] += 0.125;
+    let score = Score::over_time(&ramp(), [Run::field(&x, &[1.0, 3.0], &values)]).unwrap();
+    assert!(mean_difference(&score.l1(), &[0.0, (1.0 - x[1]) / 16.0]) < 1e-15, "{score}");
+}
+
+#[test]
+fn the_chosen_time_may_follow_the_place() {
+    let text = "x,t,mine,other\n0.25,1,0.125,9\n0.75,1,0.5,9\n";
+    let score = with_text(text, |file| Score::over_time(&ramp(), [Run::file(file.columns(["x", "t", "mine"]))]));
+    assert_close(score.unwrap().linf()[0], 0.125, 1e-15);
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_table_that_ends_before_the_last_frame_is_noted_once() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("run.csv"), "x,0,2\n0.25,1,1\n0.75,1,1\n").unwrap();
+    for (rows, notes) in [("0,1\n1,1", 1), ("0.5,1\n1,1", 1), ("0,1\n2,1", 0)] {
+        std::fs::write(folder.path().join("inlet.csv"), format!("t,u\n{rows}\n")).unwrap();
+        for options in ["", " --initial 1", " --initial 1 --time 0,2"] {
+            let command = format!("score run.csv --flux u --domain 0:1 --left-table inlet.csv{options}");
+            let run = crate::command_line::run_in(folder.path(), &command);
+            assert_eq!(run.messages.matches("keeps its end values").count(), notes, "{command}: {}", run.messages);
+        }
+    }
+}
+
+#[test]
 fn bad_fields_are_refused() {
     let cause = |run: Run| Score::over_time(&ramp(), [run]).err().unwrap().to_string();
     let x = [0.25, 0.75];

@@ -26,6 +26,8 @@ mod option_mixes;
 mod paper;
 mod plane;
 mod plot;
+#[cfg(feature = "arrays")]
+mod points;
 mod problems;
 mod properties;
 mod quantizers;

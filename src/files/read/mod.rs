@@ -83,6 +83,7 @@ impl DataFile {
     }
 
     /// Says what the axes of a field or a set are, each as `sample`, `t` or `x`, in the order of the array's shape.
+    /// For points that are given as pairs, it is the order of `x` and `t` in a pair.
     pub fn axes(&self, axes: impl IntoIterator<Item = impl ToString>) -> DataFile {
         DataFile {
             axes: Some(axes.into_iter().map(|axis| axis.to_string().trim().to_owned()).collect()),

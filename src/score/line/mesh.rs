@@ -137,7 +137,11 @@ impl Mesh {
         } else if let Some(mesh) = Mesh::even(x, interval, rounding, are_averages) {
             return Ok(mesh);
         }
-        require!(count > 1, "one point at x = {} does not make a grid", x[0]);
+        require!(
+            count > 1,
+            "one point at x = {} does not make a grid; `shockhull solve --at-table` gives exact values at scattered points",
+            x[0]
+        );
         if let Some(edges) = edges_of_centres(x, interval, rounding) {
             return Ok(Mesh::between(x.to_vec(), &edges));
         }

@@ -96,9 +96,21 @@ impl Record {
 
 const ONE_FRAME: &str = "it holds one frame, which is scored at one time, against data that is given with --initial";
 
+/// Turns a field round if its places descend, as Chebyshev points do.
+fn from_left_to_right(mut frames: Frames) -> Frames {
+    let Some(x) = frames.x.as_mut().filter(|x| x.first() > x.last()) else { return frames };
+    x.reverse();
+    let cells = frames.cells;
+    let turned = move |mut sample: Vec<f64>| {
+        sample.chunks_mut(cells).for_each(<[f64]>::reverse);
+        sample
+    };
+    Frames { samples: Box::new(frames.samples.map(move |sample| sample.map(turned))), ..frames }
+}
+
 impl Block {
     fn of(frames: Frames, wanted: Option<&[f64]>, from_first: bool) -> Result<Block> {
-        let Frames { x, cells, times: stored, labels, samples } = frames;
+        let Frames { x, cells, times: stored, labels, samples } = from_left_to_right(frames);
         stored.iter().try_for_each(|&time| check_time(time))?;
         require!(stored.is_sorted_by(|a, b| a < b), "its times must increase");
         require!(!from_first || stored.len() > 1, "{ONE_FRAME}");

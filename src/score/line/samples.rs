@@ -116,8 +116,9 @@ fn columns(sheet: &Sheet) -> Result<(Option<usize>, Vec<usize>)> {
     sheet.check_column_count()?;
     let mut clock = sheet.clock();
     if let Some(mut chosen) = sheet.chosen()? {
-        if chosen.len() > 2 && clock == Some(chosen[0]) {
-            chosen.remove(0);
+        // Both t,x,u and x,t,u.
+        if let Some(position) = chosen.iter().take(2).position(|&column| chosen.len() > 2 && clock == Some(column)) {
+            chosen.remove(position);
         }
         return Ok((clock.filter(|clock| !chosen.contains(clock)), chosen));
     }

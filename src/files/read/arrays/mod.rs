@@ -110,6 +110,11 @@ impl Array {
         (0..self.shape.len()).filter(|&axis| self.shape[axis] > 1).collect()
     }
 
+    /// The lengths of those axes.
+    pub fn long_shape(&self) -> Vec<usize> {
+        self.shape.iter().copied().filter(|&length| length > 1).collect()
+    }
+
     /// The name without its groups.
     pub fn own_name(&self) -> &str {
         self.name.rsplit('/').next().unwrap_or_default()

@@ -117,7 +117,7 @@ impl Axes {
     /// The axes of an array, if it has one frame for each of these samples.
     pub fn of_start<'a>(&self, start: &'a Array) -> Option<(&'a Array, Axes)> {
         let order: Vec<_> = self.order.iter().copied().filter(|axis| axis.0 != Role::Time).collect();
-        let fits = start.long_axes().into_iter().map(|axis| start.shape[axis]).eq(order.iter().map(|axis| axis.1));
+        let fits = start.long_shape().into_iter().eq(order.iter().map(|axis| axis.1));
         fits.then_some((start, Axes { order, ..*self }))
     }
 }

@@ -2,6 +2,7 @@
 
 mod axes;
 mod columns;
+mod points;
 mod roles;
 mod samples;
 
@@ -11,6 +12,7 @@ use super::remarks::Remark;
 use super::{DataFile, Fault, Sheet, quoted};
 use crate::Result;
 use axes::{Axes, Role};
+use points::Points;
 use roles::Roles;
 use samples::Samples;
 
@@ -62,9 +64,34 @@ impl DataFile {
         Ok((format != Format::Npy || arrays.iter().any(is_field)).then_some(arrays))
     }
 
+    fn frames_at(&self, points: Points, values: &Array) -> Result<Frames, Fault> {
+        if self.span.is_some() {
+            return Err(Fault::new("it has its own times: leave out --frame-times"));
+        }
+        let order = self.axes.as_ref().map(|axes| axes.join(",").to_lowercase());
+        match (points, order.as_deref()) {
+            (Points::Paired(pairs), None) => {
+                let text = format!("the pairs in {pairs} are taken as x,t; --axes t,x gives the other order");
+                self.listener.tell(Remark::Note(Fault::new(text)), &self.path);
+            }
+            (Points::Paired(_), Some("x,t" | "t,x")) | (Points::Apart { .. }, None) => {}
+            (Points::Paired(pairs), _) => return Err(Fault::new(format!("--axes must be x,t or t,x for {pairs}"))),
+            _ => return Err(Fault::new(format!("each value of {values} has its own x and t: leave out --axes"))),
+        }
+        points.frames(values, order.as_deref() == Some("t,x"))
+    }
+
     fn frames(&self, arrays: &[Array], wanted: Option<&[f64]>) -> Result<Frames, Fault> {
         let roles = Roles::of(arrays, self.columns.as_deref())?;
         let tell = |remark: fn(Fault) -> Remark, text: String| self.listener.tell(remark(Fault::new(text)), &self.path);
+        if let (None, rivals @ [first, ..]) = (&self.columns, &roles.rivals()[..]) {
+            let (taken, others) = (quoted(&roles.values.name), arrays::listing(rivals));
+            let remedy = format!("to score another, name it, as in --columns {}", first.name.escape_debug());
+            tell(Remark::Note, format!("{taken} is scored, and not {others}; {remedy}"));
+        }
+        if let Some(points) = roles.points {
+            return self.frames_at(points, roles.values);
+        }
         if let (Some(times), Some(_)) = (roles.times, &self.span) {
             return Err(Fault::new(format!("it has its own times, {times}: leave out --frame-times")));
         }
