@@ -6,6 +6,7 @@ mod hamilton_jacobi;
 mod kernels;
 mod laws;
 mod measure;
+mod plane;
 mod python;
 #[allow(dead_code)]
 #[path = "../../tests/suite/references.rs"]
@@ -22,13 +23,14 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 /// A part prints its rows, and may return a plot of error against time.
 type Part = fn() -> Outcome<Option<Plot>>;
 
-const PARTS: [(&str, Part); 17] = [
+const PARTS: &[(&str, Part)] = &[
     ("sine", laws::sine),
     ("cubic", laws::cubic),
     ("hull", kernels::hull),
     ("points", kernels::points),
     ("threads", kernels::threads),
     ("dataset", dataset::threads),
+    ("plane", plane::burgers),
     ("adhesion", hamilton_jacobi::adhesion_model),
     ("surface", hamilton_jacobi::surface),
     ("non-convex", hamilton_jacobi::non_convex),
@@ -45,7 +47,11 @@ const PARTS: [(&str, Part); 17] = [
 fn main() -> Outcome<()> {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
-        return Err(format!("there is no part {unknown}, only {}", PARTS.map(|part| part.0).join(", ")).into());
+        return Err(format!(
+            "there is no part {unknown}, only {}",
+            PARTS.iter().map(|part| part.0).collect::<Vec<_>>().join(", ")
+        )
+        .into());
     }
     let mut plots = Vec::new();
     for (_, part) in PARTS.iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0)) {

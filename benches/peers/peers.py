@@ -188,6 +188,26 @@ def reachability(problem: str, cells: int) -> Timed:
     return seconds, answer.T
 
 
+def plane(cells: int) -> Timed:
+    """Burgers' equation in the plane, at the centres of 200 x 200 cells."""
+    from clawpack import pyclaw as claw
+    from clawpack import riemann
+
+    def solve() -> Array:
+        solver = claw.ClawSolver2D(riemann.burgers_2D)
+        solver.limiters, solver.dimensional_split, solver.max_steps = claw.limiters.tvd.MC, True, 10**6
+        solver.all_bcs = claw.BC.periodic
+        domain = claw.Domain([-1.0, -1.0], [1.0, 1.0], [cells, cells])
+        state = claw.State(domain, 1)
+        x, y = state.grid.p_centers
+        state.q[0], state.problem_data["efix"] = 0.5 + np.sin(np.pi * x) * np.sin(np.pi * y), True
+        solver.evolve_to_time(claw.Solution(state, domain), 1.0)
+        ratio = cells // 200
+        return np.asarray(state.q[0, ratio // 2 :: ratio, ratio // 2 :: ratio].T)
+
+    return best_of(solve)
+
+
 def fourier(points: int) -> Timed:
     """Viscous Burgers by a Fourier method, with an integrating factor and Runge-Kutta steps of fourth order."""
     viscosity, x = 0.001 / np.pi, (np.arange(points) + 0.5 * points / 1024) / points
@@ -235,6 +255,7 @@ def main() -> None:
         "ring-road": lambda: ring_road(size),
         "detector": lambda: detector(size),
         "fourier": lambda: fourier(size),
+        "plane": lambda: plane(size),
         "hermite": lambda: hermite(size),
         "isotonic": lambda: isotonic(size),
         "qhull": lambda: qhull(size),

@@ -90,6 +90,18 @@ impl Program {
         })
     }
 
+    /// The formula with another one in place of each variable.
+    pub fn composed(&self, inner: &[Self]) -> Self {
+        self.rebuilt(self.outputs[0], |builder, _, node| {
+            let Node::Variable(variable) = node else { return None };
+            let mut copies = Vec::new();
+            for &node in &inner[variable].nodes {
+                copies.push(builder.pruned(map_operands(node, |operand| copies[operand])));
+            }
+            Some(copies[inner[variable].outputs[0]])
+        })
+    }
+
     /// A node as a formula whose variables are all the first.
     fn alone(&self, output: Id) -> Self {
         self.rebuilt(output, |builder, _, node| {

@@ -13,17 +13,24 @@
 mod characteristics;
 mod check;
 mod data;
+mod lines;
 mod solution;
 mod splitting;
+mod strips;
 
 use std::sync::Arc;
 
 use crate::Result;
 use crate::error::{check_time, check_tolerance, require};
 use crate::line::problem::{Flux, Speeds};
-use crate::space::{Field, Mesh};
+use crate::space::{Field, Mesh, budget, sizes};
 use data::Data;
+use lines::{BLINK, Direction};
 pub use solution::Solution;
+
+const USUAL_TOLERANCE: f64 = 1e-3;
+/// What lines aim at, unless a tolerance is stated.
+const LINE_TOLERANCE: f64 = 1e-8;
 
 /// How a solution was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +40,8 @@ pub enum Route {
     Characteristics,
     /// Any problem: large steps of front tracking along each axis in turn, refined until they meet the tolerance.
     Splitting,
+    /// The two fluxes are parallel, as in Burgers' equation: the law is solved along lines, as accurately as on a line.
+    Lines,
 }
 
 impl std::fmt::Display for Route {
@@ -40,6 +49,7 @@ impl std::fmt::Display for Route {
         match self {
             Self::Characteristics => crate::line::problem::Route::Characteristics.fmt(out),
             Self::Splitting => write!(out, "front tracking along each axis in turn"),
+            Self::Lines => write!(out, "the law along each line (parallel fluxes)"),
         }
     }
 }
@@ -51,6 +61,7 @@ pub struct PlaneProblem {
     fitted: Arc<Fitted>,
     tolerance: Option<f64>,
     averaged: bool,
+    route: Option<Route>,
 }
 
 struct Fitted {
@@ -58,6 +69,7 @@ struct Fitted {
     speeds: [Speeds; 2],
     data: Data,
     breaking_time: f64,
+    direction: Option<Direction>,
 }
 
 impl PlaneProblem {
@@ -66,11 +78,14 @@ impl PlaneProblem {
         let (fluxes, data) = ([flux_x.into(), flux_y.into()], Data::new(data.into())?);
         let speeds = [Speeds::new(&fluxes[0], data.range)?, Speeds::new(&fluxes[1], data.range)?];
         let breaking_time = characteristics::breaking_time(&data, &speeds);
-        Ok(Self { fitted: Arc::new(Fitted { fluxes, speeds, data, breaking_time }), tolerance: None, averaged: false })
+        // Samples have a kink at every node, and are only known roughly between them.
+        let direction = Direction::of(&speeds, sizes(&data.domain)).filter(|_| !data.field.is_sampled());
+        let fitted = Arc::new(Fitted { fluxes, speeds, data, breaking_time, direction });
+        Ok(Self { fitted, tolerance: None, averaged: false, route: None })
     }
 
     /// The same problem with another mean error to aim for after breaking, relative to the range of the data.
-    /// The default is `1e-3`. Shocks hold the order at one, so half the error takes eight times the work.
+    /// The default is `1e-3`. For splitting, shocks hold the order at one, so half the error takes eight times the work.
     #[must_use = "it returns a changed copy"]
     pub fn with_tolerance(&self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self.clone() }
@@ -83,8 +98,14 @@ impl PlaneProblem {
         Self { averaged: true, ..self.clone() }
     }
 
+    /// The same problem, solved by one route only. Solving fails if that route does not apply.
+    #[must_use = "it returns a changed copy"]
+    pub fn with_route(&self, route: Route) -> Self {
+        Self { route: Some(route), ..self.clone() }
+    }
+
     fn tolerance(&self) -> f64 {
-        self.tolerance.unwrap_or(1e-3)
+        self.tolerance.unwrap_or(USUAL_TOLERANCE)
     }
 
     /// The data at time zero.
@@ -107,8 +128,48 @@ impl PlaneProblem {
         check_time(time)?;
         check_tolerance(self.tolerance())?;
         require!(mesh.0.len() == 2, "a law in the plane needs a window with 2 axes, not {}", mesh.0.len());
-        let cells = (time > self.breaking_time()).then(|| splitting::solve(self, time, mesh, self.averaged));
-        Solution::new(self, time, mesh, cells.transpose()?)
+        let is_smooth = time <= self.breaking_time();
+        let by = |route| Solution::new(self, time, mesh, route);
+        match self.route {
+            None if is_smooth => by(Route::Characteristics),
+            // A line may meet the data in a way that cannot be resolved, as along a ridge, and splitting does not mind that.
+            None if self.affords_lines(time, mesh, self.averaged) => match by(Route::Lines) {
+                Ok(solution) if solution.warning().is_none() => Ok(solution),
+                _ => by(Route::Splitting),
+            },
+            None => by(Route::Splitting),
+            Some(route) => {
+                let applies = match route {
+                    Route::Characteristics => is_smooth,
+                    Route::Lines => self.fitted.direction.is_some(),
+                    Route::Splitting => time > 0.0,
+                };
+                require!(applies, "this problem cannot be solved by the route chosen for it");
+                by(route)
+            }
+        }
+    }
+
+    fn lines(&self, time: f64) -> Option<lines::Lines<'_>> {
+        let tolerance = self.tolerance.unwrap_or(LINE_TOLERANCE);
+        self.fitted.direction.map(|direction| lines::Lines { fitted: &self.fitted, direction, time, tolerance })
+    }
+
+    /// Whether the fluxes are parallel, and the lines through a mesh are few enough.
+    fn affords_lines(&self, time: f64, mesh: &Mesh, averaged: bool) -> bool {
+        let work = |lines: lines::Lines<'_>| match averaged {
+            true => strips::Strips::new(lines, mesh).least_work(),
+            false => {
+                let points: Vec<_> = (0..mesh.cells()).map(|cell| mesh.centre(cell)).collect();
+                lines.grouped(&points).iter().map(|group| lines.work(lines.stretch_of(&points, group))).sum()
+            }
+        };
+        let most_work = match self.tolerance {
+            // Splitting meets such a tolerance quickly.
+            Some(tolerance) if tolerance >= USUAL_TOLERANCE => BLINK,
+            stated => budget(stated.is_some()),
+        };
+        self.lines(time).is_some_and(|lines| work(lines) <= most_work)
     }
 
     /// The state at some points, and the velocity of each one's characteristic.

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::data::cell_means;
+use super::lines::Lines;
 use super::splitting::Cells;
-use super::{PlaneProblem, Route, characteristics, check};
+use super::strips::Strips;
+use super::{PlaneProblem, Route, characteristics, check, splitting};
 use crate::error::{check_estimate, missed_tolerance};
 use crate::numeric::threads::try_mapped;
-use crate::space::{Mesh, Points, corners};
+use crate::space::{Layout, Mesh, Points, corners};
 use crate::{Error, Result};
 
 /// How many points a thread takes at a time.
@@ -20,7 +22,8 @@ pub struct Solution {
     problem: PlaneProblem,
     time: f64,
     mesh: Mesh,
-    /// What the splitting found, after breaking.
+    route: Route,
+    /// What the splitting found.
     cells: Option<Arc<Cells>>,
     values: Arc<[f64]>,
     error: f64,
@@ -29,11 +32,14 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub(super) fn new(problem: &PlaneProblem, time: f64, mesh: &Mesh, cells: Option<Cells>) -> Result<Self> {
+    pub(super) fn new(problem: &PlaneProblem, time: f64, mesh: &Mesh, route: Route) -> Result<Self> {
+        let cells =
+            (route == Route::Splitting).then(|| splitting::solve(problem, time, mesh, problem.averaged)).transpose()?;
         let unsampled = Self {
             problem: problem.clone(),
             time,
             mesh: mesh.clone(),
+            route,
             cells: cells.map(Arc::new),
             values: Arc::new([]),
             error: 0.0,
@@ -43,6 +49,8 @@ impl Solution {
         let fitted = &*problem.fitted;
         let lost = match &unsampled.cells {
             Some(cells) => (check::lost_mass(fitted, cells)?, "mass is not conserved"),
+            // Each line has been checked as a law on a line.
+            None if route == Route::Lines => (0.0, ""),
             None => (
                 check::lost_states(fitted, time, |points| unsampled.at_points(points))?,
                 "characteristics cross that were not seen to",
@@ -59,6 +67,18 @@ impl Solution {
     /// Values or averages on any mesh within the window, with their mean absolute error.
     pub(crate) fn sampled(&self, mesh: &Mesh, averaged: bool) -> Result<(Vec<f64>, f64)> {
         let fitted = &*self.problem.fitted;
+        if let Some(lines) = self.lines() {
+            let rounding = characteristics::round_off(fitted, self.time);
+            let found = match averaged {
+                false => lines.at_points(&(0..mesh.cells()).map(|cell| mesh.centre(cell)).collect::<Vec<_>>()),
+                true if self.problem.route.is_some() || self.problem.affords_lines(self.time, mesh, true) => {
+                    Strips::new(lines, mesh).averages()
+                }
+                true => splitting::solve(&self.problem, self.time, mesh, true)
+                    .map(|cells| (cells.averages(mesh), cells.error)),
+            };
+            return found.map(|(values, error)| (values, error + rounding));
+        }
         let error =
             self.cells.as_ref().map_or_else(|| characteristics::round_off(fitted, self.time), |cells| cells.error);
         match &self.cells {
@@ -73,9 +93,13 @@ impl Solution {
 
     pub(crate) fn on_points(&self, points: &Points) -> Result<Vec<f64>> {
         points.check(2)?;
+        if !self.problem.averaged && matches!(&points.layout, Layout::Centres(mesh) if *mesh == self.mesh) {
+            return Ok(self.values());
+        }
         let list: Vec<_> = points.coordinates(0).into_iter().zip(points.coordinates(1)).map(<[f64; 2]>::from).collect();
         list.iter().try_for_each(|point| self.mesh.check_point(point, false))?;
-        let batches: Vec<_> = list.chunks(BATCH).collect();
+        // Points share lines, which are solved on all threads.
+        let batches: Vec<_> = list.chunks(if self.route == Route::Lines { usize::MAX } else { BATCH }).collect();
         Ok(try_mapped(batches.len(), |k| self.at_points(batches[k]))?.concat())
     }
 
@@ -92,10 +116,21 @@ impl Solution {
             .map_or(Ok(means), |words| Err(Error::Limit(words)))
     }
 
+    fn lines(&self) -> Option<Lines<'_>> {
+        self.problem.lines(self.time).filter(|_| self.route == Route::Lines)
+    }
+
     fn at_points(&self, points: &[[f64; 2]]) -> Result<Vec<f64>> {
-        match &self.cells {
-            Some(cells) => Ok(points.iter().map(|&point| cells.at(point)).collect()),
-            None => characteristics::at_points(&self.problem.fitted, self.time, points),
+        match (&self.cells, self.lines()) {
+            (Some(cells), _) => Ok(points.iter().map(|&point| cells.at(point)).collect()),
+            (_, Some(lines)) => {
+                let (values, error) = lines.at_points(points)?;
+                let (error, allowed) =
+                    (error / self.problem.fitted.data.spread(), self.problem.tolerance().max(self.error));
+                missed_tolerance(error, allowed, "the data cannot be resolved along these lines")
+                    .map_or(Ok(values), |words| Err(Error::Limit(words)))
+            }
+            _ => characteristics::at_points(&self.problem.fitted, self.time, points),
         }
     }
 
@@ -111,7 +146,7 @@ impl Solution {
 
     /// How it was found.
     pub fn route(&self) -> Route {
-        if self.cells.is_some() { Route::Splitting } else { Route::Characteristics }
+        self.route
     }
 
     #[doc(hidden)]
@@ -119,7 +154,7 @@ impl Solution {
         self.values.to_vec()
     }
 
-    /// `u` at a point of the window. After breaking, shocks are spread over a few cells of the solver's own grid.
+    /// `u` at a point of the window. With splitting, shocks are spread over a few cells of the solver's own grid.
     pub fn at(&self, point: [f64; 2]) -> Result<f64> {
         self.mesh.check_point(&point, false)?;
         Ok(self.at_points(&[point])?[0])

@@ -31,11 +31,12 @@ pub(crate) struct Refinement {
     pub is_patient: bool,
 }
 
-impl Refinement {
-    fn budget(&self) -> f64 {
-        MOST_WORK * if self.is_patient { 10.0 } else { 1.0 }
-    }
+/// The most work that a user will wait for.
+pub(crate) fn budget(is_patient: bool) -> f64 {
+    MOST_WORK * if is_patient { 10.0 } else { 1.0 }
+}
 
+impl Refinement {
     /// By what factor a grid whose run takes some `work` can be refined within a budget.
     fn room(&self, along: f64, work: f64, budget: f64) -> f64 {
         let dimension = self.dimension as f64;
@@ -44,13 +45,13 @@ impl Refinement {
 
     /// Whether a first grid leaves room for a second that is twice as fine.
     pub fn can_start_at(&self, along: f64, work: impl Fn(f64) -> f64) -> bool {
-        self.room(along, work(along), self.budget()) >= 2.0
+        self.room(along, work(along), budget(self.is_patient)) >= 2.0
     }
 
     /// The last solution with its estimated error. For so many cells along each axis, `work` tells the cost of a run,
     /// and `run` gives a solution with its values at fixed points, relative to the range of the data.
     pub fn solve<T>(&self, work: impl Fn(f64) -> f64, run: impl Fn(f64) -> Result<(T, Vec<f64>)>) -> Result<(T, f64)> {
-        let mut budget = self.budget();
+        let mut budget = budget(self.is_patient);
         if !self.can_start_at(self.first, &work) {
             return Err(Error::Limit("a scheme would need too many cells or steps to reach this time".into()));
         }

@@ -53,9 +53,42 @@ fn characteristics_are_right_to_round_off_until_they_cross() {
 }
 
 #[test]
+fn parallel_fluxes_are_as_exact_as_a_line() {
+    // With ξ = x + y, the law is u_t + (f + g)_ξ = 0.
+    let (data, mesh) = (diagonal().0.data(), Mesh::new([0.0..TAU, 0.0..TAU], 9).unwrap());
+    for [f, g] in [["u^2/2", "u^2/2"], ["0.3*u-u^2", "2*u^2+u"], ["u^2", "sqrt(2)*u^2"], ["u^3", "u^3/2"], ["u", "u^2"]]
+    {
+        let problem = PlaneProblem::new(Flux::formula(f).unwrap(), Flux::formula(g).unwrap(), &data).unwrap();
+        let line = Problem::new(
+            Flux::formula(&format!("{f}+{g}")).unwrap(),
+            Initial::formula("0.3+sin(x)", 0.0..TAU).unwrap().periodic(),
+        );
+        let (solution, exact) = (problem.solve(2.0, &mesh).unwrap(), line.unwrap().solve(2.0).unwrap());
+        assert!(solution.route() == Route::Lines && solution.error_estimate() < 1e-10, "{f}, {g}: {solution}");
+        assert!(mean_difference(&solution.values(), &on_centres(&mesh, |x, y| exact.at(x + y))) < 1e-12, "{f}, {g}");
+        assert_close(solution.at([1.0, 2.5]).unwrap(), exact.at(3.5), 1e-12);
+    }
+}
+
+#[test]
+fn averages_along_lines_hold_the_area_that_a_shock_has_swept() {
+    // The front x = 0.1 + t/2 and the contact y = x + 0.37 cut one cell. Above the contact the state is doubled.
+    let problem = burgers("(x<0.1)*if(y-x>0.37,2,1)", 4.0);
+    let solution = problem.solve_averages(0.5, &Mesh::new([0.0..1.0, 0.0..1.0], 1).unwrap()).unwrap();
+    let (below, above) = (0.35 * (0.37 + 0.175), 0.6 * (0.63 - 0.3));
+    assert!(solution.route() == Route::Lines && solution.error_estimate() < 1e-8, "{solution}");
+    assert_close(solution.values()[0], below + 2.0 * above, 1e-8);
+    // Points on a contact may take either side of it, and the others are exact.
+    let mesh = Mesh::new([-1.0..1.0, -1.0..1.0], 10).unwrap();
+    let values = burgers("x<y", 4.0).solve(1.0, &mesh).unwrap().values();
+    let exact = on_centres(&mesh, |x, y| f64::from(x < y));
+    assert!((0..100).all(|cell| cell % 11 == 0 || values[cell] == exact[cell]), "{values:?}");
+}
+
+#[test]
 fn splitting_conserves_mass_keeps_the_bounds_and_is_within_its_estimate() {
     let ((problem, line), mesh) = (diagonal(), Mesh::new([0.0..TAU, 0.0..TAU], 24).unwrap());
-    let solution = problem.solve_averages(2.0, &mesh).unwrap();
+    let solution = problem.with_route(Route::Splitting).solve_averages(2.0, &mesh).unwrap();
     let values = solution.values();
     let error = mean_difference(&values, &diagonal_averages(&line.solve(2.0).unwrap(), &mesh)) / 2.0;
     assert_eq!(solution.route(), Route::Splitting);
@@ -67,11 +100,16 @@ fn splitting_conserves_mass_keeps_the_bounds_and_is_within_its_estimate() {
 #[test]
 fn data_keeps_its_end_values_and_any_window_may_be_asked_for() {
     let (problem, mesh) = (burgers("if(x<0,1,0)", 1.0), Mesh::new([0.0..4.0, 5.0..6.0], 8).unwrap());
-    let values = problem.solve_averages(4.5, &mesh).unwrap().values();
-    assert!(mean_difference(&values, &on_centres(&mesh, |x, _| (2.0 * (2.5 - x)).clamp(0.0, 1.0))) < 1e-6);
+    for (route, tolerance) in [(Route::Lines, 1e-14), (Route::Splitting, 1e-6)] {
+        let values = problem.with_route(route).solve_averages(4.5, &mesh).unwrap().values();
+        assert!(mean_difference(&values, &on_centres(&mesh, |x, _| (2.0 * (2.5 - x)).clamp(0.0, 1.0))) < tolerance);
+    }
     let bump = burgers("exp(-1e4*((x-0.31)^2+y^2))", 10.0);
     assert_close(bump.breaking_time(), (0.5f64).exp() / 200.0, 1e-4);
-    assert_refused(problem.solve(1e9, &Mesh::new([0.0..1e9, 0.0..1.0], 8).unwrap()), "too many cells or steps");
+    assert_refused(
+        problem.with_route(Route::Splitting).solve(1e9, &Mesh::new([0.0..1e9, 0.0..1.0], 8).unwrap()),
+        "too many cells or steps",
+    );
 }
 
 #[test]
@@ -79,8 +117,10 @@ fn a_pulse_that_is_narrower_than_any_cell_keeps_its_mass() {
     let data = Field::formula("0.2*sin(pi*x)+exp(-1e8*((x-0.31)^2+(y+0.17)^2))", [-1.0..1.0, -1.0..1.0]).unwrap();
     let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), data.periodic()).unwrap();
     assert!(problem.breaking_time() < 1e-4);
-    let values = problem.solve_averages(0.2, &data.mesh(8).unwrap()).unwrap().values();
-    assert_close(values.iter().sum::<f64>() / 16.0, PI * 1e-8, 1e-11);
+    for problem in [problem.with_route(Route::Splitting), problem] {
+        let values = problem.solve_averages(0.2, &data.mesh(8).unwrap()).unwrap().values();
+        assert_close(values.iter().sum::<f64>() / 16.0, PI * 1e-8, 1e-11);
+    }
 }
 
 #[test]
@@ -223,7 +263,7 @@ fn the_papers_cloud_is_near_the_truth_only_while_its_map_is_nearly_a_gradient() 
     let equation = HamiltonJacobi::new(Hamiltonian::quadratic(), well).unwrap();
     let papers = [law.paper(2500).unwrap(), equation.paper(2500).unwrap()];
     for (time, table) in
-        [(0.5, [[0.0, 0.0, 0.041], [0.0, 0.0, 0.00026]]), (3.0, [[0.66, 0.49, 0.12], [0.80, 0.92, 0.20]])]
+        [(0.5, [[0.0, 0.0, 0.041], [0.0, 0.0, 0.00026]]), (3.0, [[0.66, 0.46, 0.12], [0.80, 0.92, 0.20]])]
     {
         let (u, w) = (
             law.solve(time, &window).unwrap(),

@@ -36,7 +36,7 @@ pub struct Initial {
 const CLOSURE: &str = "a closure";
 
 impl Initial {
-    fn new(function: Function, domain: Range<f64>, name: &str) -> Self {
+    pub(crate) fn new(function: Function, domain: Range<f64>, name: &str) -> Self {
         Self { function, domain: (domain.start, domain.end), periodic: false, name: name.into() }
     }
 

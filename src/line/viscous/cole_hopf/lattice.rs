@@ -39,6 +39,18 @@ pub(super) struct Frame {
     powers: Vec<i64>,
 }
 
+/// The nodes that count for one point, and the Gaussian that weighs them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Aim {
+    node: usize,
+    strides: usize,
+    power: i64,
+    behind: f64,
+    per_square: f64,
+}
+
+pub(super) type Factors = [f64; 2 * STRIDE + 4];
+
 fn power_of_two(power: i64) -> f64 {
     f64::from_bits(((power.clamp(-1022, 1023) + 1023) as u64) << 52)
 }
@@ -63,7 +75,7 @@ impl<'a> Lattice<'a> {
     /// How many nodes a convolution over a step takes. It is infinite if their values would leave the range of numbers.
     pub fn taps(&self, time: f64, step: f64) -> f64 {
         let ((behind, ahead), (slowest, fastest)) = (self.law.reach_after(time, step), self.law.speeds);
-        let span = ahead - behind + (2 * BLOCK) as f64 * self.spacing;
+        let span = ahead - behind + (3 * BLOCK) as f64 * self.spacing;
         let is_in_range = magnitude([slowest, fastest]) * span / (2.0 * self.law.viscosity) <= 2.0 * MOST_EXPONENT;
         if is_in_range { (ahead - behind) / self.spacing + 2.0 } else { f64::INFINITY }
     }
@@ -134,26 +146,38 @@ impl<'a> Lattice<'a> {
         next.time = time;
         next.powers.resize(frame.powers.len(), 0);
         next.sums.iter_mut().for_each(|sums| sums.resize(frame.sums[0].len(), 0.0));
-        convolve(self, frame, first, &kernel[..taps], next);
+        convolve(self, frame, first, &kernel, next);
     }
 
-    /// The carried quantity at any place, some time after a frame. The nodes must fill whole blocks.
+    /// The weights for any place, some time after a frame. The nodes must fill whole blocks.
     #[inline(always)]
-    pub fn carried_at(&self, frame: &Frame, x: f64, time: f64) -> f64 {
+    pub fn aim(&self, frame: &Frame, x: f64, time: f64) -> Aim {
         let (step, stride) = (time - frame.time, STRIDE as f64 * self.spacing);
-        let (mut node, behind) =
+        let (node, behind) =
             self.first_source::<{ STRIDE as i64 }>(Compensated::from(x).plus(-self.first), frame, step);
-        let per_square = -0.25 / (self.law.viscosity * step);
         let strides = ((behind - self.law.reach_after(frame.time, step).0) / stride) as usize + 1;
         let power = frame.powers[(node + strides * STRIDE / 2) % self.nodes / BLOCK];
-        // Along a Gaussian, the ratios of equally spaced values have a constant ratio themselves.
-        let mut exponents = [2.0 * per_square * stride * stride; 2 * STRIDE + 4];
+        Aim { node, strides, power, behind, per_square: -0.25 / (self.law.viscosity * step) }
+    }
+
+    /// Along a Gaussian, the ratios of equally spaced values have a constant ratio themselves. These are the first weights, their
+    /// ratios to the next, and that constant.
+    #[inline(always)]
+    pub fn factors(&self, &Aim { behind, per_square, .. }: &Aim) -> Factors {
+        let stride = STRIDE as f64 * self.spacing;
+        let mut exponents = [2.0 * per_square * stride * stride; _];
         for k in 0..STRIDE {
             let distance = behind - k as f64 * self.spacing;
             exponents[k] = per_square * distance * distance;
             exponents[STRIDE + k] = per_square * stride * (stride - 2.0 * distance);
         }
-        let (mut factors, mut sums) = (exponentials(&exponents), [[0.0; STRIDE]; 2]);
+        exponentials(&exponents)
+    }
+
+    /// The carried quantity at that place.
+    #[inline(always)]
+    pub fn carried_at(&self, frame: &Frame, &Aim { mut node, strides, power, .. }: &Aim, mut factors: Factors) -> f64 {
+        let mut sums = [[0.0; STRIDE]; 2];
         for _ in 0..strides {
             let scale = power_of_two(frame.powers[node / BLOCK] - power);
             let (heat, carried) = (&frame.sums[0][node..node + STRIDE], &frame.sums[1][node..node + STRIDE]);
@@ -178,10 +202,16 @@ fn convolve(lattice: &Lattice, frame: &Frame, first: usize, kernel: &[f64], next
         let mut scaling = 1.0;
         for (part, (values, results)) in window.iter().zip(&mut next.sums).enumerate() {
             let mut sums: [Lanes; 2] = [[0.0; LANES]; 2];
-            for (weight, values) in kernel.iter().zip(values.array_windows::<BLOCK>()) {
-                for k in 0..LANES {
-                    sums[0][k] = weight.mul_add(values[k], sums[0][k]);
-                    sums[1][k] = weight.mul_add(values[LANES + k], sums[1][k]);
+            // Taps that are a vector apart read the same vectors, so each is loaded once for four of them.
+            for (weights, values) in
+                kernel.as_chunks::<LANES>().0.iter().zip(values.array_windows::<{ BLOCK + LANES - 1 }>().step_by(LANES))
+            {
+                for first in 0..4 {
+                    let (weights, values) = (&weights[first..first + 13], &values[first..first + BLOCK + 12]);
+                    for (k, sum) in sums.as_flattened_mut().iter_mut().enumerate() {
+                        *sum =
+                            [0, 4, 8, 12].into_iter().fold(*sum, |sum, tap| weights[tap].mul_add(values[tap + k], sum));
+                    }
                 }
             }
             if part == 0 {

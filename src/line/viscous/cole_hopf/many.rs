@@ -1,11 +1,11 @@
 //! Many points and times at once, by the [lattice](super::lattice) where that is quicker than a sum for each.
 
 use super::ColeHopf;
-use super::lattice::{BLOCK, Frame, Lattice};
+use super::lattice::{Aim, BLOCK, Factors, Frame, Lattice};
 use super::sum::Summer;
 use crate::Result;
 use crate::numeric::threads::{both, filled_in_pairs};
-use crate::numeric::{EPSILON, magnitude};
+use crate::numeric::{EPSILON, LANES, magnitude};
 
 /// A sum at one point takes as long as this many taps of a convolution.
 const TAPS_IN_SUM: f64 = 10_000.0;
@@ -222,7 +222,7 @@ struct Frames<'a> {
     rounding: Vec<f64>,
 }
 
-/// Fills in the points from the second frame on.
+/// Fills in the points. Those before the second frame get its time, and are to be replaced.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2+fma"))]
 fn read_points(
     law: &ColeHopf,
@@ -231,13 +231,24 @@ fn read_points(
     values: &mut [f64],
     rounding: &mut [f64],
 ) {
-    for k in 0..values.len() {
-        let (x, time) = point(k);
-        if time >= 2.0 * frames.step {
+    let (Frames { lattice, step, frames, rounding: of_frames }, height) = (frames, law.height());
+    // Each stage of one point waits for the one before, so a stage is done for many points in a row.
+    for (first, (values, rounding)) in
+        (0..).step_by(LANES).zip(values.chunks_mut(LANES).zip(rounding.chunks_mut(LANES)))
+    {
+        let (mut aims, mut factors) = ([(0, Aim::default()); LANES], [Factors::default(); LANES]);
+        for (k, aim) in aims.iter_mut().enumerate().take(values.len()) {
+            let (x, time) = point(first + k);
             // From the last frame but one, so that the kernel is at least a step wide.
-            let index = ((time / frames.step) as usize).clamp(2, frames.frames.len()) - 2;
-            values[k] = law.level + law.height() * frames.lattice.carried_at(&frames.frames[index], x, time);
-            rounding[k] = frames.rounding[index + 1];
+            let (index, time) = (((time / step) as usize).clamp(2, frames.len()) - 2, time.max(2.0 * step));
+            *aim = (index, lattice.aim(&frames[index], x, time));
+        }
+        for (factors, (_, aim)) in factors.iter_mut().zip(&aims) {
+            *factors = lattice.factors(aim);
+        }
+        for (k, (index, aim)) in aims.iter().enumerate().take(values.len()) {
+            values[k] = law.level + height * lattice.carried_at(&frames[*index], aim, factors[k]);
+            rounding[k] = of_frames[index + 1];
         }
     }
 }

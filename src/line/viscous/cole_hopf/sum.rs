@@ -183,13 +183,13 @@ impl<'a> Summer<'a> {
         }
     }
 
-    /// Queues the cells that meet a window and are about as wide. Wider ones need no bounds to be told apart.
+    /// Queues the cells that meet a window and are a fraction as wide. Wider ones need no bounds to be told apart.
     fn descend(&mut self, lap: usize, index: usize, window: (f64, f64)) {
         let (cell, shift) = (&self.feet.cells[index], self.laps[lap].shift);
         if shift.plus(cell.end).value() < window.0 || shift.plus(cell.start).value() > window.1 {
             return;
         }
-        match (cell.end - cell.start > 0.5 * (window.1 - window.0)).then(|| self.feet.halves(index)).flatten() {
+        match (cell.end - cell.start > 0.2 * (window.1 - window.0)).then(|| self.feet.halves(index)).flatten() {
             Some(first) => (first..first + 2).for_each(|half| self.descend(lap, half, window)),
             None => self.wait(lap, index, f64::INFINITY),
         }
