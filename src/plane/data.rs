@@ -29,8 +29,6 @@ pub(super) struct Data {
     /// The mean of `|∂ₓu₀|` and of `|∂ᵧu₀|` over the domain.
     pub mean_slopes: [f64; 2],
     pub jumps: bool,
-    /// Whether it is a formula without switches that is periodic as it stands, so that a line needs no wrapping.
-    pub repeats: bool,
     features: Vec<Bounds<2>>,
     /// The most extrema on one line along an axis.
     turns: usize,
@@ -43,33 +41,13 @@ impl Data {
         let (function, domain) = (field.bounded(), corners(&field.domain));
         let features = function.features(&domain, false);
         let (range, mean_slopes) = ((0.0, 0.0), [0.0; 2]);
-        let mut data =
-            Self { field, function, domain, range, mean_slopes, jumps: false, repeats: false, features, turns: 0 };
+        let mut data = Self { field, function, domain, range, mean_slopes, jumps: false, features, turns: 0 };
         let nodes = data.nodes();
         let values = data.at_points(&nodes)?;
         data.range = [1.0, -1.0].map(|sign| data.extreme(sign, &nodes, &values)).into();
         require!(magnitude([data.range.0, data.range.1]) < 1e150, "the initial data is not bounded");
         (0..2).try_for_each(|axis| data.scan_along(axis, &nodes, &values))?;
-        data.repeats = data.field.periodic && data.features.is_empty() && data.is_periodic_as_typed();
         Ok(data)
-    }
-
-    fn is_periodic_as_typed(&self) -> bool {
-        let (points, lengths) = (scattered(&self.domain, 16), sizes(&self.domain));
-        let here = self.function.at_points(&points);
-        let rounding = 64.0
-            * f64::EPSILON
-            * (self.spread()
-                + (0..2)
-                    .map(|k| self.mean_slopes[k] * magnitude([self.domain.0[k], self.domain.1[k], lengths[k]]))
-                    .sum::<f64>());
-        let agrees = |(axis, laps): (usize, f64)| {
-            let moved: Vec<Point> =
-                points.iter().map(|&point| with_coordinate(point, axis, point[axis] + laps * lengths[axis])).collect();
-            self.function.at_points(&moved).iter().zip(&here).all(|(there, here)| (there - here).abs() <= rounding)
-        };
-        self.function.formula().is_some_and(|formula| !formula.has_switch_without(2))
-            && [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)].into_iter().all(agrees)
     }
 
     /// Points around the narrow features, in every period from which they may reach a window by a time.

@@ -121,7 +121,6 @@ impl Lines<'_> {
             let (start, end) = (domain.0[axis], domain.1[axis]);
             let place = if axis == axes[0] { "x".into() } else { format!("(({c:?})+({slope:?})*x)") };
             let text = match data.field.periodic {
-                true if data.repeats => place,
                 true => format!("{place}-({:?})*floor(({place}-({start:?}))/({:?}))", end - start, end - start),
                 false => format!("min(max({place},{start:?}),{end:?})"),
             };

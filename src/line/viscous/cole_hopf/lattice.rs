@@ -146,7 +146,7 @@ impl<'a> Lattice<'a> {
         next.time = time;
         next.powers.resize(frame.powers.len(), 0);
         next.sums.iter_mut().for_each(|sums| sums.resize(frame.sums[0].len(), 0.0));
-        convolve(self, frame, first, &kernel, next);
+        convolve(self, frame, first, &kernel[..taps], next);
     }
 
     /// The weights for any place, some time after a frame. The nodes must fill whole blocks.
@@ -202,16 +202,10 @@ fn convolve(lattice: &Lattice, frame: &Frame, first: usize, kernel: &[f64], next
         let mut scaling = 1.0;
         for (part, (values, results)) in window.iter().zip(&mut next.sums).enumerate() {
             let mut sums: [Lanes; 2] = [[0.0; LANES]; 2];
-            // Taps that are a vector apart read the same vectors, so each is loaded once for four of them.
-            for (weights, values) in
-                kernel.as_chunks::<LANES>().0.iter().zip(values.array_windows::<{ BLOCK + LANES - 1 }>().step_by(LANES))
-            {
-                for first in 0..4 {
-                    let (weights, values) = (&weights[first..first + 13], &values[first..first + BLOCK + 12]);
-                    for (k, sum) in sums.as_flattened_mut().iter_mut().enumerate() {
-                        *sum =
-                            [0, 4, 8, 12].into_iter().fold(*sum, |sum, tap| weights[tap].mul_add(values[tap + k], sum));
-                    }
+            for (weight, values) in kernel.iter().zip(values.array_windows::<BLOCK>()) {
+                for k in 0..LANES {
+                    sums[0][k] = weight.mul_add(values[k], sums[0][k]);
+                    sums[1][k] = weight.mul_add(values[LANES + k], sums[1][k]);
                 }
             }
             if part == 0 {

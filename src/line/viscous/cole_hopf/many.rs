@@ -232,25 +232,37 @@ fn read_points(
     rounding: &mut [f64],
 ) {
     let (Frames { lattice, step, frames, rounding: of_frames }, height) = (frames, law.height());
-    // Each stage of one point waits for the one before, so a stage is done for many points in a row.
-    for (first, (values, rounding)) in
-        (0..).step_by(LANES).zip(values.chunks_mut(LANES).zip(rounding.chunks_mut(LANES)))
-    {
-        let (mut aims, mut factors) = ([(0, Aim::default()); LANES], [Factors::default(); LANES]);
-        for (k, aim) in aims.iter_mut().enumerate().take(values.len()) {
-            let (x, time) = point(first + k);
-            // From the last frame but one, so that the kernel is at least a step wide.
-            let (index, time) = (((time / step) as usize).clamp(2, frames.len()) - 2, time.max(2.0 * step));
-            *aim = (index, lattice.aim(&frames[index], x, time));
+    // From the last frame but one, so that the kernel is at least a step wide.
+    let source = |k: usize| ((point(k).1 / step) as usize).clamp(2, frames.len()) - 2;
+    let sources: Vec<usize> = (0..values.len()).map(source).collect();
+    // Points are taken frame by frame, which keeps the frame in cache; and each stage is done for many in a row, since within
+    // one point it waits for the stage before.
+    for batch in in_order_of(&sources, frames.len()).chunks(LANES) {
+        let (mut aims, mut factors) = ([Aim::default(); LANES], [Factors::default(); LANES]);
+        for (aim, &k) in aims.iter_mut().zip(batch) {
+            let (x, time) = point(k);
+            *aim = lattice.aim(&frames[sources[k]], x, time.max(2.0 * step));
         }
-        for (factors, (_, aim)) in factors.iter_mut().zip(&aims) {
+        for (factors, aim) in factors.iter_mut().zip(&aims) {
             *factors = lattice.factors(aim);
         }
-        for (k, (index, aim)) in aims.iter().enumerate().take(values.len()) {
-            values[k] = law.level + height * lattice.carried_at(&frames[*index], aim, factors[k]);
-            rounding[k] = of_frames[index + 1];
+        for ((aim, factors), &k) in aims.iter().zip(factors).zip(batch) {
+            values[k] = law.level + height * lattice.carried_at(&frames[sources[k]], aim, factors);
+            rounding[k] = of_frames[sources[k] + 1];
         }
     }
+}
+
+/// The indices of some keys below `count`, in the order of the keys, by counting.
+fn in_order_of(keys: &[usize], count: usize) -> Vec<usize> {
+    let (mut next, mut order) = (vec![0; count + 1], vec![0; keys.len()]);
+    keys.iter().for_each(|key| next[key + 1] += 1);
+    (0..count).for_each(|key| next[key + 1] += next[key]);
+    for (index, &key) in keys.iter().enumerate() {
+        order[next[key]] = index;
+        next[key] += 1;
+    }
+    order
 }
 
 /// Fills in `level + height · carried / heat`.

@@ -3,6 +3,7 @@
 //! Both fluxes are multiples of Burgers', so the data moves along parallel lines, each by a law of its own.
 
 use fastrand::Rng;
+use shockhull::plane::Route;
 use shockhull::prelude::*;
 
 use super::profiles::{Shape, Term, decades, rounded, term, without_one};
@@ -118,29 +119,45 @@ impl Case {
     }
 }
 
-impl Trial for Case {
-    fn run(&self) -> Ending {
+impl Case {
+    /// Its fluxes are parallel, so splitting is only tried if it is asked for.
+    fn ending(&self, route: Option<Route>) -> Ending {
         let data = Field::formula(&self.data(), self.square(1.0)).unwrap();
         let [f, g] = self.fluxes().map(|text| Flux::formula(&text).unwrap());
         let problem = PlaneProblem::new(f, g, if self.periodic { data.periodic() } else { data });
         let mesh = Mesh::new(self.square(self.zoom), 8).unwrap();
+        let problem = problem.map(|problem| route.map_or(problem.clone(), |route| problem.with_route(route)));
         let solution = match problem.and_then(|problem| problem.with_tolerance(TOLERANCE).solve(self.time, &mesh)) {
             Ok(solution) => solution,
             Err(error) => return Ending::Refused(error.to_string()),
         };
+        if solution.route() == Route::Lines
+            && let ending @ Ending::Wrong(_) = self.ending(Some(Route::Splitting))
+        {
+            return ending;
+        }
         let (mut errors, mut scale) = (Vec::new(), self.terms.iter().map(|(_, term)| term.1.abs()).fold(0.0, f64::max));
         for line in 1..=24 {
             let through = [0.7548776662, 0.5698402910]
                 .map(|step| self.zoom * self.size * (2.0 * (step * f64::from(line)).fract() - 1.0));
             let (exact, [low, high]) = self.twin(through);
-            errors.extend(
-                exact.iter().map(|(point, u)| (solution.at(point.map(|x| x + self.origin)).unwrap() - u).abs()),
-            );
+            let points: Vec<[f64; 2]> = exact.iter().map(|(point, _)| point.map(|x| x + self.origin)).collect();
+            let found = match solution.values_at(&points) {
+                Ok(found) => found,
+                Err(error) => return Ending::Refused(error.to_string()),
+            };
+            errors.extend(exact.iter().zip(found).map(|((_, u), found)| (found - u).abs()));
             scale = scale.max(high - low);
         }
         // The twin's own cells limit it, and so does the number of points, of which a few may fall on a shock.
         let (error, twins_error) = (errors.iter().sum::<f64>() / errors.len() as f64, 2.0 / errors.len() as f64);
         judged(error / scale, 3.0 * solution.error_estimate() + twins_error, solution.warning())
+    }
+}
+
+impl Trial for Case {
+    fn run(&self) -> Ending {
+        self.ending(None)
     }
 
     fn simpler(&self) -> Vec<Self> {
