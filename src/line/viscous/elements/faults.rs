@@ -53,7 +53,7 @@ impl Halt {
         match (self, before) {
             (Self::Refused(error), _) => error,
             (Self::Fault { what, x, times }, _) if is_final => {
-                Error::Invalid(format!("at x = {} and t = {}, {what}", rounded(x), rounded(times.1)))
+                Error::Invalid(format!("at x = {}, by t = {}, {what}", rounded(x), rounded(times.1)))
             }
             (Self::Fault { times, .. }, _) | (_, Some(&Self::Fault { times, .. })) => Error::Limit(format!(
                 "there is no reliable answer: the source magnifies small errors until they swamp the solution, by t = {}. \
