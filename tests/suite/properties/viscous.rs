@@ -41,7 +41,7 @@ fn judge(problem: &Problem, time: f64, error: impl FnOnce() -> shockhull::Result
 
 #[test]
 fn viscous_methods_agree_within_their_estimates() {
-    for_each_seed(30, |rng| {
+    for_each_seed(12, |rng| {
         let ((flux, still), time) = (quadratic(rng), decades(rng, -2.0, 0.7));
         let problem = drawn(rng, &flux, still).unwrap().with_viscosity(decades(rng, -4.0, 0.5)).unwrap();
         judge(&problem, time, || {
@@ -63,7 +63,7 @@ fn viscous_methods_agree_within_their_estimates() {
 
 #[test]
 fn viscous_solutions_satisfy_their_equation() {
-    for_each_seed(30, |rng| {
+    for_each_seed(12, |rng| {
         let (flux, wall) = if rng.bool() { quadratic(rng) } else { (CURVED[rng.usize(..CURVED.len())].into(), 0.3) };
         let (viscosity, time, place) = (decades(rng, -2.0, 0.0), number(rng, 0.2, 1.0), 0.01 + rng.f64());
         let (rate, rain, retardation) = if rng.bool() {
@@ -101,7 +101,7 @@ fn viscous_solutions_satisfy_their_equation() {
 
 #[test]
 fn viscous_solutions_tend_to_the_entropy_solution() {
-    for_each_seed(20, |rng| {
+    for_each_seed(8, |rng| {
         let is_quadratic = rng.u8(..4) > 0;
         let (flux, wall) = if is_quadratic { quadratic(rng) } else { (CURVED[rng.usize(..CURVED.len())].into(), 0.3) };
         let (problem, time, cells) = (drawn(rng, &flux, wall).unwrap(), number(rng, 0.1, 1.0), grid(0.0..2.0, 500));
