@@ -125,6 +125,9 @@ impl Output {
         check_writable(path).map_err(|cause| Error::Invalid(format!("cannot write {}: {cause}", path.display())))?;
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("svg" | "png") => Ok(true),
+            Some("parquet") if !cfg!(feature = "polars") => Err(Error::Invalid(
+                "Parquet is left out of the Python package, and of builds without the feature `polars`; use .csv or .npy".into(),
+            )),
             Some("csv" | "parquet" | "npy") => Ok(false),
             _ => Err(Error::Invalid(format!(
                 "cannot tell the format of {}: the name must end in .csv, .parquet, .npy, .svg or .png",

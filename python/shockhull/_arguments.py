@@ -81,6 +81,15 @@ def count(value: Any, what: str, least: int = 1) -> int:
     return whole
 
 
+def flag(value: object, what: str) -> bool:
+    """Unlike ``bool``, it does not take ``"no"`` for yes."""
+    if value is True or value is False:
+        return value
+    if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1):
+        return bool(value)
+    raise ValueError(f"{what} must be True or False, not {value!r}")
+
+
 def text(value: object, what: str) -> str:
     """A number as a formula that gives the same bits. A formula stays as it is."""
     if isinstance(value, str):

@@ -10,6 +10,10 @@ import numpy as np
 
 from ._arguments import Array, flat, reals
 
+#: How a function of numbers fails when it is given an array.
+_REFUSALS = (TypeError, ValueError, AttributeError, LookupError, AssertionError)
+_MOST_TRIALS = 1000
+
 
 def required_parameters(function: Callable[..., Any]) -> list[str] | None:
     """The names of the parameters that must be given by position, if it says."""
@@ -33,31 +37,31 @@ class Columnwise:
         #: Which of the variables it takes, and whether it takes arrays, once that is known.
         self.taken = list(range(len(names)))
         self.takes_arrays: bool | None = None
+        self._trials = 0
         required = required_parameters(function)
-        if required is not None and len(required) > len(names):
+        if not required:
+            return
+        if set(required) <= set(names):
+            self.taken = [names.index(name) for name in required]
+        elif len(required) != len(names) or any(
+            own in names and own != name for own, name in zip(required, names, strict=True)
+        ):
             raise ValueError(f"{what} must be a function of {', '.join(names)}, not of {', '.join(required)}")
-        if required is not None and 0 < len(required) < len(names):
-            raise ValueError(f"{what} must take all of {', '.join(names)}, not only {', '.join(required)}")
 
     @classmethod
     def of_term(cls, function: Callable[..., Any], what: str) -> Columnwise:
         """A flux or a source. It takes ``u``, or ``u, x, t``, or any of the three by those names."""
-        names, required = ["u", "x", "t"], required_parameters(function) or ["u"]
+        required = required_parameters(function) or ["u"]
         # A flux f(x) is a function of the state, as it is in a formula.
-        is_by_name = set(required) <= set(names) and (what == "source" or len(required) > 1)
-        if required == ["u"] or (len(required) == 1 and not is_by_name):
-            return cls(function, what, ["u"])
-        term = cls(function, what, required if is_by_name else names)
-        if is_by_name:
-            term.variables, term.taken = 3, [names.index(name) for name in required]
-        return term
+        is_of_state = len(required) == 1 and (what != "source" or required[0] not in ("x", "t"))
+        return cls(function, what, ["u"] if is_of_state else ["u", "x", "t"])
 
     def __call__(self, *columns: Array) -> Array:
         arguments = [columns[index] for index in self.taken]
         # The solver looks beyond the states that the solution takes, where NaN is the right answer.
         with np.errstate(all="ignore"):
             if self.takes_arrays is None:
-                self.takes_arrays = self._serves_arrays(arguments)
+                return self._on_trial(arguments)
             return self._on_arrays(arguments) if self.takes_arrays else self._on_numbers(arguments)
 
     def _on_arrays(self, arguments: list[Array]) -> Array:
@@ -72,12 +76,23 @@ class Columnwise:
             raise ValueError(f"{self.what} must give one number for each point, not the shape {values.shape[1:]}")
         return flat(values)
 
-    def _serves_arrays(self, arguments: list[Array]) -> bool:
-        """Whether it works on each element of an array by itself. One that sums over the array, say, does not."""
+    def _on_trial(self, arguments: list[Array]) -> Array:
+        """Finds out whether it works on each element of an array by itself. One that divides by the largest does not."""
+        last = len(arguments[0]) - 1
         try:
-            together = self._on_arrays([np.resize(column, len(column) + 1) for column in arguments])
-            last = self._on_arrays([column[[-1, -1, -1]] for column in arguments])
-        except (TypeError, ValueError):
-            return False
+            # An array of one element would pass for a number.
+            together = self._on_arrays([np.resize(column, last + 2) for column in arguments])[:-1].copy()
+            tried = sorted({0, last // 3, last})
+            alone = [self._on_arrays([column[[k, k, k]] for column in arguments]).copy() for k in tried]
+        except _REFUSALS:
+            self.takes_arrays = False
+            return self._on_numbers(arguments)
         size = np.max(np.abs(together), where=np.isfinite(together), initial=0.0)
-        return bool(np.allclose(last, together[-2], rtol=0.0, atol=1e-5 * size, equal_nan=True))
+        if not np.allclose(alone, together[tried, None], rtol=0.0, atol=1e-5 * size, equal_nan=True):
+            self.takes_arrays = False
+            return self._on_numbers(arguments)
+        # Copies of one point prove nothing. But a solver that only ever asks for one must not pay for trials for ever.
+        self._trials += 1
+        if any(np.ptp(column) > 0 for column in arguments) or self._trials >= _MOST_TRIALS:
+            self.takes_arrays = True
+        return together

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import Function, Interval, Path, count, flat, interval, number, reals
+from ._arguments import Function, Interval, Path, count, flag, flat, interval, number, reals
 from ._law import Law
 from ._line import Problem
 from ._results import Recipe, warn
@@ -81,7 +80,7 @@ class Dataset(Sequence[Frames]):
         grid = None if window is None else interval(window, "window"), count(cells, "cells")
         draws = count(samples, "samples"), count(seed, "seed", least=0), varied
         stated = Law({"flux": flux, "domain": domain, "initial": initial, "random": random, **law}, periodic)
-        arguments = stated, grid, times, draws, bool(averages), bits == 32
+        arguments = stated, grid, times, draws, flag(averages, "averages"), bits == 32
         self._hold(_core_of(*arguments), (_restated, arguments))
 
     def _hold(self, core: _core.Dataset, recipe: Recipe) -> None:
@@ -168,8 +167,11 @@ class Dataset(Sequence[Frames]):
         Only the files that are missing are made, so a run that was cut short can be repeated. ``client`` is a
         ``distributed.Client`` whose workers all see the folder; without one they are made here, one after another.
         """
+        import json
         import pathlib
 
+        if format not in ("npz", "h5"):
+            raise ValueError(f"the format must be npz or h5, not {format}. The Python package leaves Parquet out")
         if json.loads(self.about)["shard"] != [1, 1]:
             raise ValueError("this is a shard already: divide the whole set")
         parts, place = count(shards, "shards"), pathlib.Path(folder).absolute()
@@ -194,6 +196,8 @@ class Dataset(Sequence[Frames]):
 
     def _is_in(self, path: pathlib.Path) -> bool:
         """Whether a file holds this very set. One that holds anything else is not overwritten."""
+        import json
+
         if not path.exists():
             return False
         found, own = (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arguments import columns, pair, text
+from ._arguments import columns, flag, pair, text
 from ._callables import Columnwise
 
 #: The variables of each option that may be a function. A flux and a source have a choice.
@@ -56,7 +56,7 @@ class Law:
                 texts.append((option, text(value, keyword)))
             else:
                 others.append((option, keyword, value))
-        stated, functions = _core.Statement(texts, bool(periodic)), []
+        stated, functions = _core.Statement(texts, flag(periodic, "periodic")), []
         for option, keyword, value in others:
             if isinstance(value, str | os.PathLike):
                 stated = stated.with_file(option, value)
@@ -82,6 +82,6 @@ class Law:
 
 def _is_formula(value: Any) -> bool:
     """Whether it is a formula, or a number, which stands for a constant."""
-    if isinstance(value, str | int | float):
+    if isinstance(value, (str, int, float)):
         return True
     return not (callable(value) or isinstance(value, tuple | list | os.PathLike)) and np.ndim(value) == 0

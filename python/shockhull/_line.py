@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Array, Function, Interval, Number, Path, count, flat, interval, number, reals, row, shaped
+from ._arguments import Array, Function, Interval, Number, Path, count, flag, flat, interval, number, reals, row, shaped
 from ._law import Law
 from ._results import Figure, History, Recipe, Score, Shown, Stages, Table, Waves, summary, table_of, warn
 
@@ -224,7 +224,7 @@ def _runs(
         return _core.Run.array(x, listed, flat(values), values.ndim)
 
     time = None if times is None or times.ndim else float(times)
-    return time, [made(run).with_options(bool(averages), stretch) for run in runs]
+    return time, [made(run).with_options(flag(averages, "averages"), stretch) for run in runs]
 
 
 def score(
@@ -247,7 +247,9 @@ def score(
     if law.get("initial") is not None:
         raise ValueError("with initial data, use Problem(...).score")
     _, made = _runs(runs, t, averages, window, interval(domain, "domain"))
-    report = _core.Run.score_from_first_frames(made, Law({"domain": domain, **law}, periodic).statement, bool(periodic))
+    report = _core.Run.score_from_first_frames(
+        made, Law({"domain": domain, **law}, periodic).statement, flag(periodic, "periodic")
+    )
     return Score(
         report, (partial(score, domain=domain, t=t, periodic=periodic, averages=averages, window=window, **law), runs)
     )
@@ -328,7 +330,7 @@ class Solution(Shown):
     def table(self, cells: int = 200, *, window: Interval | None = None, averages: bool = False) -> Table:
         """The columns ``t, x, u`` on equal cells, over the domain unless a window is given."""
         stretch = self.problem.domain if window is None else interval(window, "window")
-        return table_of(self._solution.table(stretch, count(cells, "cells"), bool(averages)))
+        return table_of(self._solution.table(stretch, count(cells, "cells"), flag(averages, "averages")))
 
     def score(self, *runs: Run, averages: bool = False, window: Interval | None = None) -> Score:
         """The errors of your own results at this time, as by :meth:`Problem.score`."""

@@ -11,7 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Array, Function, Interval, Number, Path, count, flat, interval, number, reals, row, shaped, text
+from ._arguments import (
+    Array,
+    Function,
+    Interval,
+    Number,
+    Path,
+    count,
+    flag,
+    flat,
+    interval,
+    number,
+    reals,
+    row,
+    shaped,
+    text,
+)
 from ._callables import Columnwise
 from ._law import Law
 from ._results import Figure, Recipe, Score, Shown, Stages, Table, summary, table_of, warn
@@ -48,7 +63,7 @@ def _data(initial: Any, domain: Intervals, periodic: bool) -> tuple[Any, Axes, b
     else:
         samples = reals(initial, "initial")
         initial, cells = samples.flatten(order="F"), samples.shape
-    return initial, _axes(domain, cells, "initial"), bool(periodic)
+    return initial, _axes(domain, cells, "initial"), flag(periodic, "periodic")
 
 
 def _coordinates(coordinates: Sequence[ArrayLike], names: str) -> tuple[list[Array], tuple[int, ...]]:
@@ -83,7 +98,7 @@ class _MeshProblem(Shown):
         axes = _axes(region, [given] * len(region) if np.ndim(given) == 0 else given, "cells")
         time = number(time, "the time")
         recipe = partial(self.solve, window=window, averages=averages), (time, cells)
-        return MeshSolution(self, self._problem.solve(time, axes, bool(averages)), time, axes, recipe)
+        return MeshSolution(self, self._problem.solve(time, axes, flag(averages, "averages")), time, axes, recipe)
 
     def __call__(self, *point: ArrayLike) -> Array:
         """The values at points of space and time, which are broadcast against each other. The time comes last."""
@@ -109,7 +124,7 @@ class _MeshProblem(Shown):
             values = reals(run, "a run")
             return _core.Run.on_mesh(_axes(region, values.shape, "a run"), values.flatten(order="F"))
 
-        all_runs = [made(run).with_options(bool(averages), None) for run in runs]
+        all_runs = [made(run).with_options(flag(averages, "averages"), None) for run in runs]
         report = _core.Run.score_on_meshes(all_runs, self._problem, number(t, "the time"))
         return Score(report, (partial(self.score, t=t, averages=averages, window=window), runs))
 
@@ -264,7 +279,7 @@ class MeshSolution(Shown):
 
     def table(self, *, averages: bool = False) -> Table:
         """A row for each cell, with the columns that the command line prints."""
-        return table_of(self._solution.table(bool(averages)))
+        return table_of(self._solution.table(flag(averages, "averages")))
 
     def score(self, *runs: ArrayLike | Path, averages: bool = False) -> Score:
         """The errors of your own results at this time and on this window."""

@@ -57,7 +57,7 @@ pub fn with_keywords(message: &str) -> String {
     };
     // The lines after the first quote a formula.
     let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
-    first.split(' ').map(keyword).collect::<Vec<_>>().join(" ") + rest
+    first.split(' ').map(keyword).collect::<Vec<_>>().join(" ").replace("domain -1:1", "domain=(-1, 1)") + rest
 }
 
 /// A function that takes an array for each variable and returns one as long. Its exception unwinds to [`released`].

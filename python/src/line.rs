@@ -156,7 +156,7 @@ impl Solution {
     }
 
     fn primitive<'py>(&self, x: Numbers<'py>) -> PyResult<Array<'py>> {
-        self.at(&x, |x| Ok(x.iter().map(|&x| self.0.primitive(x)).collect()))
+        self.at(&x, |x| Ok(self.0.primitives_at(x)))
     }
 
     fn averages<'py>(&self, py: Python<'py>, edges: Numbers<'py>) -> PyResult<Array<'py>> {

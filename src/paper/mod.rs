@@ -29,6 +29,7 @@ use std::sync::Arc;
 use crate::error::{check_count, require};
 use crate::line::problem::{Data, Problem};
 use crate::numeric::Compensated;
+use crate::numeric::interrupt::checkpoint;
 use crate::paper::isotonic::pool_violators;
 use crate::quantizer::{Density, Quantizer};
 use crate::{Error, Result};
@@ -98,6 +99,7 @@ fn variation_shares(data: &Data) -> Vec<f64> {
 
 /// The foot and the state of the characteristic with a label: the initial map `S₀`, and `v₀`.
 fn initial_map(data: &Data, shares: &[f64], label: f64) -> (f64, f64) {
+    checkpoint();
     let share = label + 0.5;
     if data.range.0 == data.range.1 || shares[0].is_nan() {
         // Constant data has no variation to share out, so its points are spread evenly.
@@ -122,7 +124,7 @@ impl Paper {
         let (data, speeds) = (&problem.fitted.data, &problem.fitted.speeds);
         let shares = variation_shares(data);
         let (feet, states): (Vec<_>, Vec<_>) = labels.iter().map(|&label| initial_map(data, &shares, label)).unzip();
-        let speeds = states.iter().map(|&state| speeds.at(state)).collect();
+        let speeds = states.iter().inspect(|_| checkpoint()).map(|&state| speeds.at(state)).collect();
         let mut extrema: Vec<f64> =
             data.turns[1..data.turns.len() - 1].iter().map(|&turn| shares[turn] - 0.5).collect();
         // A period has an even number of extrema, so an odd one out sits at its ends.

@@ -177,7 +177,7 @@ impl DataFile {
                 bytes if bytes.starts_with(b"PAR1") && bytes.contains(&0) => {
                     #[cfg(not(feature = "polars"))]
                     return Err(Fault::new(
-                        "Parquet needs the feature `polars`, which this build lacks; convert it to CSV or NPZ, as pandas can",
+                        "Parquet is left out of the Python package, and of builds without the feature `polars`; convert it to CSV or NPZ, as pandas can",
                     ));
                     #[cfg(feature = "polars")]
                     parquet::read(bytes)?

@@ -38,7 +38,7 @@ fn about(path: &Path) -> Found {
         [b'P', b'A', b'R', b'1', ..] => of_parquet(file),
         #[cfg(not(feature = "polars"))]
         [b'P', b'A', b'R', b'1', ..] => {
-            Err("Parquet needs the feature `polars` of shockhull; a file with the JSON alone works without it".into())
+            Err("Parquet is left out of the Python package, and of builds without the feature `polars`; use a file with the JSON alone".into())
         }
         _ => Err("the file is not NPZ, HDF5, Parquet or JSON".into()),
     }

@@ -56,7 +56,7 @@ impl Stack<'_> {
             "parquet" => write_whole(path, |out| rows::write(self, out, fill)),
             #[cfg(not(feature = "polars"))]
             "parquet" => Err(Error::Invalid(format!(
-                "Parquet needs the feature `polars` of shockhull; use {} instead",
+                "Parquet is left out of the Python package, and of builds without the feature `polars`; use {} instead",
                 if cfg!(feature = "arrays") { ".npz or .h5" } else { ".h5" }
             ))),
             _ => Err(unknown_extension(path, ".npz, .h5 or .parquet")),

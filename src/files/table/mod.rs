@@ -154,7 +154,7 @@ impl Table {
             "parquet" => write_whole(path, |out| self.write_parquet(out)),
             #[cfg(not(feature = "polars"))]
             "parquet" => Err(Error::Invalid(
-                "Parquet needs the feature `polars` of shockhull; .csv and .npy work without it".into(),
+                "Parquet is left out of the Python package, and of builds without the feature `polars`; use .csv or .npy".into(),
             )),
             _ => Err(unknown_extension(path, ".csv, .parquet or .npy")),
         }

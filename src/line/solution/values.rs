@@ -4,6 +4,8 @@ use super::{Solution, viscous};
 use crate::error::{check_count, check_estimate, missed_tolerance, require};
 use crate::line::problem::{Problem, Route};
 use crate::line::viscous::cole_hopf::{ColeHopf, Found};
+use crate::numeric::interrupt::{checkpoint, heed};
+use crate::numeric::threads::{gathered, tabulated};
 use crate::numeric::{bounds, magnitude, sort_by_number};
 use crate::space::MOST_POINTS;
 use crate::{Error, Result};
@@ -67,6 +69,11 @@ impl Solution {
     pub fn averages_between(&self, edges: &[f64]) -> Result<Vec<f64>> {
         self.0.problem.check_edges(edges).map(|()| self.means(edges.len() - 1, |index| edges[index]))
     }
+
+    /// The [primitive](Self::primitive) at many places.
+    pub fn primitives_at(&self, x: &[f64]) -> Vec<f64> {
+        tabulated(x.len(), |index| self.primitive(x[index]))
+    }
 }
 
 impl Problem {
@@ -95,12 +102,16 @@ impl Problem {
             return Ok(exact);
         }
         let mut order: Vec<usize> = (0..t.len()).collect();
-        sort_by_number(&mut order, |&k| t[k]);
-        let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| t[a] == t[b]).collect();
+        sort_by_number(&mut order, |&k| {
+            checkpoint();
+            t[k]
+        });
+        let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| t[a] == t[b]).inspect(|_| checkpoint()).collect();
         let mut found = Values::with_room(t.len(), t.len());
         self.for_each_solution(&groups.iter().map(|group| t[group[0]]).collect::<Vec<_>>(), &mut |index, solution| {
             let estimate = solution.error_estimate();
             for &k in groups[index] {
+                checkpoint();
                 (found.values[k], found.estimates[k]) = (solution.at(x[k]), estimate);
             }
             found.heed(solution);
@@ -129,7 +140,9 @@ impl Problem {
     /// Fails if some place is not finite, or lies beyond a boundary.
     pub fn check_places(&self, x: &[f64]) -> Result<()> {
         // Without an early exit, the loop uses vector instructions.
-        if !x.iter().fold(true, |all, x| all & x.is_finite()) {
+        let are_finite = |x: &[f64]| x.iter().fold(true, |all, x| all & x.is_finite());
+        let in_parts = || gathered(x.len(), &|part| vec![are_finite(&x[part])]).into_iter().all(|part| part);
+        if !(if x.len() < 1 << 20 { are_finite(x) } else { in_parts() }) {
             let bad = x.iter().find(|x| !x.is_finite()).copied().unwrap_or_default();
             return Err(Error::Invalid(format!("the place must be a finite number, not {bad}")));
         }
@@ -159,6 +172,7 @@ impl Problem {
         // A run of spectral elements starts from zero for each batch, and its solutions are small.
         let (mut done, mut count) = (0, if self.is_viscous() { 4096 } else { 16 });
         while done < times.len() {
+            heed();
             for solution in self.solve_many(&times[done..times.len().min(done + count)])? {
                 // So it is with a march.
                 count = if solution.route() == Route::Marching { 1024 } else { count };

@@ -11,7 +11,7 @@ use crate::line::outcome::error_extent;
 use crate::line::problem::{Fitted, Problem, Route};
 use crate::line::viscous::cole_hopf::ColeHopf;
 use crate::line::viscous::{Passage, elements};
-use crate::numeric::threads::try_mapped;
+use crate::numeric::threads::{tabulated, try_mapped};
 use crate::numeric::{EPSILON, magnitude};
 
 /// Earlier times count as zero.
@@ -139,7 +139,7 @@ impl Solution {
                 // On the right boundary itself, the slope is that of the inside.
                 let inside =
                     |x: f64| if problem.boundaries[1].is_some() && x == profile.end() { x.next_down() } else { x };
-                x.iter().map(|&x| if x.is_nan() { x } else { profile.steady_slope_at(inside(x)) }).collect()
+                tabulated(x.len(), |k| if x[k].is_nan() { x[k] } else { profile.steady_slope_at(inside(x[k])) })
             }
         }
     }

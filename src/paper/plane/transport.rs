@@ -7,6 +7,7 @@
 //! J. Kitagawa, Q. Mérigot and B. Thibert, *Convergence of a Newton algorithm for semi-discrete optimal transport*, J.
 //! Eur. Math. Soc. 21 (2019).
 
+use crate::numeric::interrupt::heed;
 use crate::numeric::solve_laplacian;
 use crate::numeric::threads::try_mapped;
 use crate::quantizer::{Density, Law, Plane};
@@ -154,6 +155,7 @@ pub(super) fn solve(law: &Law, labels: &[Point], weights: &[f64]) -> Result<(Vec
     let last = FLOORS[FLOORS.len() - 1];
     for floor in FLOORS {
         for _ in 0..100 {
+            heed();
             if transport.residuals(&diagram, floor).1 <= if floor == last { MISPLACED.0 } else { 0.2 * floor } {
                 break;
             }
