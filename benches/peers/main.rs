@@ -1,6 +1,7 @@
 //! Times shockhull beside its peers in one run. Arguments choose parts: `cargo bench -- hull scaling`.
 
 mod balance;
+mod binding;
 mod dataset;
 mod hamilton_jacobi;
 mod kernels;
@@ -28,6 +29,7 @@ const PARTS: &[(&str, Part)] = &[
     ("cubic", laws::cubic),
     ("hull", kernels::hull),
     ("points", kernels::points),
+    ("python", binding::all),
     ("threads", kernels::threads),
     ("dataset", dataset::threads),
     ("plane", plane::burgers),

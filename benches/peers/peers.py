@@ -1,5 +1,6 @@
 """Runs one peer on one problem, and prints its best time in seconds followed by its answer."""
 
+import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -246,6 +247,28 @@ def hermite(nodes: int) -> Timed:
     return best_of(solve)
 
 
+def from_python(read: Callable[[Any], Array]) -> Timed:
+    """Our own package, from the formulas of the periodic sine to what is read from its solution."""
+    import shockhull as sh
+
+    return best_of(lambda: read(sh.Problem("u^2/2", "0.5+sin(2*pi*x)", (0, 1), periodic=True).solve(0.5)))
+
+
+def our_sine(cells: int) -> Timed:
+    edges = np.linspace(0, 1, cells + 1)
+    return from_python(lambda solution: solution.averages(edges))
+
+
+def our_points(points: int) -> Timed:
+    x = (np.arange(points) + 0.5) / points
+    return from_python(lambda solution: solution(x))[0], np.zeros(0)
+
+
+def our_import(runs: int) -> Timed:
+    code = "import numpy, time; start = time.perf_counter(); import shockhull; print(time.perf_counter() - start)"
+    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(runs)), np.zeros(0)
+
+
 def main() -> None:
     peer, size = sys.argv[1], int(sys.argv[2])
     peers: dict[str, Callable[[], Timed]] = {
@@ -259,6 +282,9 @@ def main() -> None:
         "hermite": lambda: hermite(size),
         "isotonic": lambda: isotonic(size),
         "qhull": lambda: qhull(size),
+        "our-sine": lambda: our_sine(size),
+        "our-points": lambda: our_points(size),
+        "our-import": lambda: our_import(size),
     }
     seconds, answer = peers.get(peer, lambda: reachability(peer, size))()
     print(seconds, *answer.ravel().tolist())

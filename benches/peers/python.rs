@@ -38,6 +38,15 @@ impl Python {
         Ok(Self { environment })
     }
 
+    /// Builds and installs our own Python package, in the environment of its tests.
+    pub fn with_package() -> Outcome<Self> {
+        eprintln!("Installing the Python package (a few minutes, if the library has changed)");
+        run(&mut Command::new(source("../../python/install")))?;
+        let cache = std::env::var_os("XDG_CACHE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let cache = cache.or_else(|| Some(std::env::home_dir()?.join(".cache"))).ok_or("there is no home folder")?;
+        Ok(Self { environment: cache.join("shockhull/python/venv") })
+    }
+
     /// One peer's time and answer at one size.
     pub fn run(&self, peer: &str, size: usize) -> Outcome<Timed> {
         let mut python = Command::new(self.environment.join("bin/python"));

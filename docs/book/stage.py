@@ -106,9 +106,12 @@ class Book:
 
     def notebook(self, path: Path) -> str:
         parts = []
-        for number, cell in enumerate(json.loads(path.read_bytes())["cells"]):
+        notebook = json.loads(path.read_bytes())
+        language = notebook["metadata"]["kernelspec"]["language"]
+        for number, cell in enumerate(notebook["cells"]):
             source = "".join(cell["source"])
-            parts.append(self.markdown(source, path) if cell["cell_type"] == "markdown" else f"```rust\n{source}\n```")
+            is_text = cell["cell_type"] == "markdown"
+            parts.append(self.markdown(source, path) if is_text else f"```{language}\n{source}\n```")
             for index, output in enumerate(cell.get("outputs", [])):
                 parts.append(self.output(output, name_in_book(path).with_name(f"{path.stem}-{number}-{index}")))
         return "\n\n".join(parts)

@@ -8,10 +8,14 @@ from typing import Any
 import nbformat
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-from . import environment, execution, faults
+from . import environment, execution, faults, python_kernel
 from .faults import Fault
 
-METADATA = {
+PYTHON_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"file_extension": ".py", "mimetype": "text/x-python", "name": "python"},
+}
+RUST_METADATA = {
     "kernelspec": {"display_name": "Rust", "language": "rust", "name": "rust"},
     "language_info": {
         "codemirror_mode": "rust",
@@ -60,11 +64,23 @@ def check(path: Path, kernels: execution.Kernels, *, write: bool) -> bool:
     return True
 
 
+def is_python(notebook: Any) -> bool:
+    return bool(notebook.metadata.get("kernelspec", {}).get("language") == "python")
+
+
 def execute(notebook: Any, folder: Path, kernels: execution.Kernels) -> list[float]:
     """Replaces the outputs of the notebook, and returns the time that each cell took."""
+    if is_python(notebook):
+        with python_kernel.started() as kernel:
+            return run_cells(notebook, kernel, kernels)
+    return run_cells(notebook, kernels.clean(folder), kernels)
+
+
+def run_cells(
+    notebook: Any, kernel: execution.Kernel | python_kernel.PythonKernel, kernels: execution.Kernels
+) -> list[float]:
     cells = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
     outcomes = []
-    kernel = kernels.clean(folder)
     for number, cell in enumerate(cells, 1):
         place = f"in code cell {number}, `{cell.source.strip().splitlines()[0]}`"
         try:
@@ -98,7 +114,7 @@ def outputs(outcome: execution.Outcome, number: int) -> list[Any]:
 def tidy(notebook: Any) -> None:
     """Removes what an editor leaves behind: random identifiers, timings and the state of its view."""
     notebook.nbformat_minor = 5
-    notebook.metadata.update(nbformat.from_dict(METADATA))
+    notebook.metadata.update(nbformat.from_dict(PYTHON_METADATA if is_python(notebook) else RUST_METADATA))
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"
         for key in ("execution", "collapsed", "scrolled", "trusted"):

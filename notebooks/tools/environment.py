@@ -17,6 +17,8 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolut
 HOME = CACHE / "notebooks"
 VENV = HOME / "venv"
 PYTHON = VENV / "bin" / "python"
+# Where `python/install` puts the Python package and PyClaw.
+PACKAGE_PYTHON = CACHE / "python/venv/bin/python"
 
 
 def prepare(*, browser: bool = False) -> dict[str, str]:
@@ -38,6 +40,7 @@ def prepare(*, browser: bool = False) -> dict[str, str]:
         if browser:
             install.playwright(VENV)
         register_kernel(install.evcxr(CACHE), source)
+        register_python_kernel()
     foreign = ("JUPYTER_CONFIG_PATH", "PYTHONPATH", "PYTHONHOME", "JUPYTERLAB_DIR")
     return {name: value for name, value in os.environ.items() if name not in foreign} | {
         "JUPYTER_PATH": str(HOME / "data"),
@@ -72,6 +75,13 @@ def register_kernel(evcxr: Path, source: Path) -> None:
     update(HOME / "data/kernels/rust/kernel.json", json.dumps(specification, indent=1))
     quiet = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False}}
     update(VENV / "share/jupyter/lab/settings/overrides.json", json.dumps(quiet))
+
+
+def register_python_kernel() -> None:
+    if PACKAGE_PYTHON.exists():
+        command = [str(PACKAGE_PYTHON), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        specification = {"argv": command, "display_name": "Python 3", "language": "python"}
+        update(HOME / "data/kernels/python3/kernel.json", json.dumps(specification, indent=1))
 
 
 def update(path: Path, text: str) -> None:

@@ -77,7 +77,7 @@ class Columnwise:
         return flat(values)
 
     def _on_trial(self, arguments: list[Array]) -> Array:
-        """Finds out whether it works on each element of an array by itself. One that divides by the largest does not."""
+        """Finds out whether it treats each element by itself. One that divides by the largest does not."""
         last = len(arguments[0]) - 1
         try:
             # An array of one element would pass for a number.

@@ -167,18 +167,22 @@ class Dataset(Sequence[Frames]):
         Only the files that are missing are made, so a run that was cut short can be repeated. ``client`` is a
         ``distributed.Client`` whose workers all see the folder; without one they are made here, one after another.
         """
-        import json
         import pathlib
 
         if format not in ("npz", "h5"):
             raise ValueError(f"the format must be npz or h5, not {format}. The Python package leaves Parquet out")
-        if json.loads(self.about)["shard"] != [1, 1]:
+        if _identity(self.about)["shard"] != [1, 1]:
             raise ValueError("this is a shard already: divide the whole set")
         parts, place = count(shards, "shards"), pathlib.Path(folder).absolute()
         self.shard(1, parts)
         place.mkdir(parents=True, exist_ok=True)
         paths = [place / f"part-{part:0{len(str(parts))}}-of-{parts}.{format}" for part in range(1, parts + 1)]
-        missing = [part for part, path in enumerate(paths, 1) if not self.shard(part, parts)._is_in(path)]
+        if self._holds_a_callable():
+            self._claim(place / "set.json", has_begun=any(path.exists() for path in paths))
+        else:
+            for part, path in enumerate(paths, 1):
+                self.shard(part, parts)._check_is_in(path)
+        missing = [part for part, path in enumerate(paths, 1) if not path.exists()]
         jobs = [partial(_save, self.shard(part, parts), paths[part - 1]) for part in missing]
         if client is None:
             messages = [job() for job in jobs]
@@ -194,18 +198,28 @@ class Dataset(Sequence[Frames]):
             warn(message)
         return paths
 
-    def _is_in(self, path: pathlib.Path) -> bool:
-        """Whether a file holds this very set. One that holds anything else is not overwritten."""
+    def _holds_a_callable(self) -> bool:
+        try:
+            _core.Dataset.from_about(self.about)
+        except ValueError:
+            return True
+        return False
+
+    def _check_is_in(self, path: pathlib.Path) -> None:
+        """A file that holds anything but this very set is neither taken for it nor overwritten."""
+        if path.exists() and _identity(_core.Dataset.of_file(path).about()) != _identity(self.about):
+            raise ValueError(f"{path} holds another data set: choose another folder, or remove it")
+
+    def _claim(self, record: pathlib.Path, has_begun: bool) -> None:
+        """A callable is not stored in the shards, so a record beside them knows it by the bits of a sample."""
+        import hashlib
         import json
 
-        if not path.exists():
-            return False
-        found, own = (
-            json.loads(about) | {"shockhull": None} for about in (_core.Dataset.of_file(path).about(), self.about)
-        )
-        if found != own:
-            raise ValueError(f"{path} holds another data set: choose another folder, or remove it")
-        return True
+        own = _identity(self.about) | {"first sample": hashlib.sha256(self._dataset.sample(0)[0].data).hexdigest()}
+        if not has_begun:
+            record.write_text(json.dumps(own))
+        elif not record.exists() or json.loads(record.read_text()) != own:
+            raise ValueError(f"{record.parent} holds another data set: choose another folder, or remove it")
 
     def __repr__(self) -> str:
         return f"Dataset of samples × times × cells = {len(self)} × {len(self.t)} × {len(self.x)}"
@@ -216,6 +230,13 @@ class Dataset(Sequence[Frames]):
 
 #: As for the rows of a table on the command line.
 _MOST_STEPS = 100_000_000
+
+
+def _identity(about: str) -> dict[str, Any]:
+    """What makes a set what it is, which is not the release that wrote it."""
+    import json
+
+    return {**json.loads(about), "shockhull": None}
 
 
 def _core_of(law: Law, *arguments: Any) -> _core.Dataset:

@@ -115,7 +115,7 @@ class _MeshProblem(Shown):
         return shaped(values, shape)
 
     def score(self, *runs: ArrayLike | Path, t: Number, averages: bool = False, window: Region | None = None) -> Score:
-        """The errors of your own results at a time. Each is a file, or an array ``[i, j]`` on equal cells along x and y."""
+        """The errors of your own results at a time. Each is a file, or an array ``[i, j]`` on equal cells."""
         region = self.domain if window is None else _region(window, "window")
 
         def made(run: Any) -> _core.Run:

@@ -4,7 +4,6 @@ import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ import shockhull as sh
 
 @pytest.fixture
 def client(tmp_path):
-    options = dict(host="127.0.0.1", dashboard_address=None, local_directory=str(tmp_path / "dask"))
+    options = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", local_directory=str(tmp_path / "dask"))
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
         Client(cluster) as client,
@@ -53,7 +52,7 @@ def test_a_killed_worker_changes_no_bit_and_a_rerun_makes_only_what_is_missing(c
     assert joined(paths) == data[:].tobytes()
 
     paths[5].unlink()
-    kept = {path: path.stat().st_mtime_ns for path in paths if Path(path).exists()}
+    kept = {path: path.stat().st_mtime_ns for path in paths if path.exists()}
     assert joined(data.save_shards(folder, 8, client)) == data[:].tobytes()
     assert {path: path.stat().st_mtime_ns for path in kept} == kept
     assert sorted(folder.glob("*.npz")) == paths

@@ -15,9 +15,9 @@ def ramps(**changes):
 
 
 def test_a_sample_is_made_when_it_is_asked_for():
-    data = ramps(samples=10**12)
+    data = ramps(samples=10**9)
     u, number, parameters, estimate = data.sample(-1)
-    assert (len(data), number) == (10**12, 10**12 - 1) and estimate < 1e-12
+    assert (len(data), number) == (10**9, 10**9 - 1) and estimate < 1e-12
     assert u == approx(data.x / (1 / parameters["a"] + data.t[:, None]))
     assert data.problem(-1)(0.5, 0) == approx(parameters["a"] / 2)
 

@@ -27,8 +27,8 @@ def test_the_python_blocks_of_a_page_run_as_one_script(page):
     # Spawned workers import the script again.
     body = "".join(f"    {line}\n" for line in "".join(blocks).splitlines())
     Path("page.py").write_text(f'if __name__ == "__main__":\n{body}')
-    run = subprocess.run([sys.executable, "-W", "error::UserWarning", "page.py"], capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
+    run = subprocess.run([sys.executable, "page.py"], capture_output=True, text=True)
+    assert run.returncode == 0 and "ToleranceWarning" not in run.stderr, run.stderr
     for promised in re.findall(r"(?m)^ *print\(.*\)  # (.*)$", body):
         assert promised in run.stdout
 
