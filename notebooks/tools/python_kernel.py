@@ -51,5 +51,5 @@ def started() -> Iterator[PythonKernel]:
             timeout=CELL_TIMEOUT,
             resources={"metadata": {"path": folder}},
         )
-        with client.setup_kernel(stdout=DEVNULL):
+        with client.setup_kernel(stdout=DEVNULL, stderr=DEVNULL):
             yield PythonKernel(client)

@@ -94,7 +94,9 @@ def text(value: object, what: str) -> str:
     """A number as a formula that gives the same bits. A formula stays as it is."""
     if isinstance(value, str):
         return value
-    real = float(value) if type(value) is int and abs(value) < 2**53 else number(value, what)
+    if type(value) is int and abs(value) < 2**53:
+        return str(value)
+    real = number(value, what)
     if not math.isfinite(real):
         raise ValueError(f"{what} must be finite, not {real}")
     return repr(real)

@@ -14,7 +14,8 @@ from ._callables import Columnwise
 
 #: The variables of each option that may be a function. A flux and a source have a choice.
 _VARIABLE = {"initial": "x", "storage": "u", "left": "t", "right": "t", "left_flux": "t", "right_flux": "t"}
-_FUNCTIONS = {"flux", "source", "relperm", *_VARIABLE}
+_FORMULAS = {"flux", "source", *_VARIABLE}
+_FUNCTIONS = {"relperm", *_FORMULAS}
 _PAIRS = {"domain": ":", "corey": ",", "residuals": ",", "end_points": ",", "viscosities": ","}
 _NUMBERS = {"viscosity", "gravity", "tolerance", "random"}
 
@@ -42,7 +43,9 @@ class Law:
             if value is None:
                 continue
             option = keyword.replace("_", "-")
-            if keyword in _PAIRS:
+            if type(value) is str and keyword in _FORMULAS:
+                texts.append((option, value))
+            elif keyword in _PAIRS:
                 texts.append((option, pair(value, keyword, _PAIRS[keyword])))
             elif keyword == "gate":
                 for place, cap in _gates(value):
@@ -52,7 +55,7 @@ class Law:
                         others.append((f"gate:{place}", keyword, cap))
             elif keyword not in _FUNCTIONS and keyword not in _NUMBERS:
                 raise TypeError(f"a law has no keyword {keyword!r}")
-            elif keyword in _NUMBERS or (keyword != "relperm" and _is_formula(value)):
+            elif keyword in _NUMBERS or (keyword in _FORMULAS and _is_formula(value)):
                 texts.append((option, text(value, keyword)))
             else:
                 others.append((option, keyword, value))
@@ -82,6 +85,6 @@ class Law:
 
 def _is_formula(value: Any) -> bool:
     """Whether it is a formula, or a number, which stands for a constant."""
-    if isinstance(value, (str, int, float)):
+    if isinstance(value, str | int | float):
         return True
     return not (callable(value) or isinstance(value, tuple | list | os.PathLike)) and np.ndim(value) == 0
