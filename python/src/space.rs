@@ -207,10 +207,11 @@ impl MeshSolution {
     }
 
     fn table<'py>(&self, py: Python<'py>, averages: bool) -> PyResult<Bound<'py, PyDict>> {
-        let table = released(
-            py,
-            || either!(Solved, &self.0, solution => if averages { solution.table_over(&solution.mesh()) } else { solution.table_at(&solution.mesh()) }),
-        )?;
+        let mesh = either!(Solved, &self.0, solution => solution.mesh());
+        let table = released(py, || match averages {
+            true => either!(Solved, &self.0, solution => solution.table_over(&mesh)),
+            false => either!(Solved, &self.0, solution => solution.table_at(&mesh)),
+        })?;
         columns(py, &table)
     }
 

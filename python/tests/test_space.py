@@ -31,8 +31,8 @@ def test_samples_have_x_as_their_first_axis():
 
 def test_callables_get_their_variables_by_name():
     assert sh.HamiltonJacobi("quadratic", lambda y: 2 * y, SQUARE).solve(0, 2)(0.25, 0.5) == approx(1)
-    problem = sh.HamiltonJacobi(lambda q, p: p**2 + 3 * q**2, "2*y", SQUARE)
-    assert problem.solve(0.1, 2)(0.25, 0.5) == approx(1 - 1.2)
+    problem = sh.HamiltonJacobi(lambda q, p: p + 3 * q, "2*y", SQUARE)
+    assert problem.solve(0.1, 2)(0.25, 0.5) == approx(1 - 0.6)
 
 
 def test_a_wave_drifts_in_the_plane():
