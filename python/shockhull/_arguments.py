@@ -56,7 +56,7 @@ def row(values: object, what: str) -> Array:
     array = reals(values, what)
     if array.ndim != 1:
         raise ValueError(f"{what} must have one axis, but its shape is {array.shape}")
-    return flat(array)
+    return array if array.flags.carray else flat(array)
 
 
 def number(value: object, what: str) -> float:

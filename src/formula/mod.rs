@@ -33,6 +33,10 @@ pub(crate) use survey::Survey;
 /// # Ok::<(), shockhull::Error>(())
 /// ```
 pub fn number(formula: &str) -> Result<f64> {
+    // Most are plain digits, which need no program.
+    if let Some(value) = formula.parse().ok().filter(|value: &f64| value.is_finite()) {
+        return Ok(value);
+    }
     let value = Program::parse(formula, &[])?.plain_at(&[]);
     require!(value.is_finite(), "{formula} is not a finite number");
     Ok(value)
