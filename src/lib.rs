@@ -45,7 +45,8 @@
 //! | A gas without pressure | [`gas`] |
 //! | The algorithm of LeFloch and Mercier (2014), its points and its figures | [`paper`], [`quantizer`], [`figures`] |
 //!
-//! The default features are `cli` for the binaries, `png`, and `polars` for DataFrames and Parquet. Without them the
+//! The default features are `cli` for the binaries, `png`, `arrays` for NPZ, MAT, HDF5 and workbooks, and `polars` for
+//! DataFrames and Parquet. Without them the
 //! library builds far sooner.
 
 #![warn(missing_docs)]

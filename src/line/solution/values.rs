@@ -72,6 +72,10 @@ impl Solution {
 
     /// The [primitive](Self::primitive) at many places.
     pub fn primitives_at(&self, x: &[f64]) -> Vec<f64> {
+        // The first may have a history to run on all threads, which must not be waiting for it.
+        if let Some(&first) = x.first() {
+            self.primitive(first);
+        }
         tabulated(x.len(), |index| self.primitive(x[index]))
     }
 }

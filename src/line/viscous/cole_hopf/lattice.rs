@@ -5,6 +5,7 @@
 //! round-off on nodes that resolve the narrower kernel. Each block of nodes has its own power of two, since `φ` spans more
 //! decades than a number can.
 
+use std::array::from_fn;
 use std::f64::consts::LN_2;
 
 use super::ColeHopf;
@@ -139,8 +140,7 @@ impl<'a> Lattice<'a> {
         let ((first, behind), per_square) =
             (self.first_source::<1>(0.0.into(), frame, step), -0.25 / (self.law.viscosity * step));
         let taps = self.taps(frame.time, step) as usize;
-        let exponents =
-            |tap: usize| std::array::from_fn(|k| per_square * (behind - (tap + k) as f64 * self.spacing).powi(2));
+        let exponents = |tap: usize| from_fn(|k| per_square * (behind - (tap + k) as f64 * self.spacing).powi(2));
         let kernel: Vec<f64> =
             (0..taps).step_by(LANES).flat_map(|tap| exponentials::<LANES>(&exponents(tap))).collect();
         next.time = time;
@@ -176,21 +176,25 @@ impl<'a> Lattice<'a> {
 
     /// The carried quantity at that place.
     #[inline(always)]
-    pub fn carried_at(&self, frame: &Frame, &Aim { mut node, strides, power, .. }: &Aim, mut factors: Factors) -> f64 {
-        let mut sums = [[0.0; STRIDE]; 2];
+    pub fn carried_at(&self, frame: &Frame, &Aim { mut node, strides, power, .. }: &Aim, factors: &Factors) -> f64 {
+        let (mut weights, mut ratios): ([f64; STRIDE], [f64; STRIDE]) =
+            (from_fn(|k| factors[k]), from_fn(|k| factors[STRIDE + k]));
+        let (mut sums, [heat, carried]) =
+            ([[0.0; STRIDE]; 2], frame.sums.each_ref().map(|sums| sums.as_chunks::<STRIDE>().0));
         for _ in 0..strides {
-            let scale = power_of_two(frame.powers[node / BLOCK] - power);
-            let (heat, carried) = (&frame.sums[0][node..node + STRIDE], &frame.sums[1][node..node + STRIDE]);
+            let (scale, heat, carried) =
+                (power_of_two(frame.powers[node / BLOCK] - power), heat[node / STRIDE], carried[node / STRIDE]);
             for k in 0..STRIDE {
-                sums[0][k] += factors[k] * scale * heat[k];
-                sums[1][k] += factors[k] * scale * carried[k];
-                factors[k] *= factors[STRIDE + k];
-                factors[STRIDE + k] *= factors[2 * STRIDE];
+                sums[0][k] = (weights[k] * scale).mul_add(heat[k], sums[0][k]);
+                sums[1][k] = (weights[k] * scale).mul_add(carried[k], sums[1][k]);
+                weights[k] *= ratios[k];
+                ratios[k] *= factors[2 * STRIDE];
             }
             node = if node + STRIDE == self.nodes { 0 } else { node + STRIDE };
         }
-        let total = |sums: &[f64; STRIDE]| (0..STRIDE / 2).map(|k| sums[k] + sums[k + STRIDE / 2]).sum::<f64>();
-        total(&sums[1]) / total(&sums[0])
+        // Otherwise the compiler pairs the two sums for the sake of this line, and spoils the loop.
+        let sums = std::hint::black_box(sums);
+        sums[1].iter().sum::<f64>() / sums[0].iter().sum::<f64>()
     }
 }
 

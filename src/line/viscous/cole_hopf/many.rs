@@ -246,7 +246,7 @@ fn read_points(
         for (factors, aim) in factors.iter_mut().zip(&aims) {
             *factors = lattice.factors(aim);
         }
-        for ((aim, factors), &k) in aims.iter().zip(factors).zip(batch) {
+        for ((aim, factors), &k) in aims.iter().zip(&factors).zip(batch) {
             values[k] = law.level + height * lattice.carried_at(&frames[sources[k]], aim, factors);
             rounding[k] = of_frames[sources[k] + 1];
         }
