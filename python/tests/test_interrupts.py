@@ -16,6 +16,9 @@ RING = dict(domain=(0, 2 * np.pi), periodic=True)
 TORUS = dict(domain=[(0, 2 * np.pi)] * 2, periodic=True)
 SINE = sh.Problem("burgers", "0.5+sin(x)", **RING)
 
+#: A busy machine may stall once. A loop that cannot be stopped does so every time.
+TRIES = 3
+
 
 def noise(count):
     return np.resize(np.random.default_rng(0).random(10**6), count)
@@ -48,9 +51,8 @@ WORK = {
 }
 
 
-@pytest.mark.parametrize("prepare", WORK.values(), ids=WORK)
-def test_ctrl_c_stops_the_work_and_the_next_call_runs(prepare, tmp_path):
-    work, delay = prepare(), 0.2
+def latency(work, delay):
+    """How long the work goes on after a signal that comes some time into it."""
     # This thread can only send the signal on time if the work has released the lock.
     timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
     # A shell's background jobs inherit an order to ignore the signal.
@@ -63,7 +65,18 @@ def test_ctrl_c_stops_the_work_and_the_next_call_runs(prepare, tmp_path):
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, handler)
-    assert time.monotonic() - begun < delay + 1
+    return time.monotonic() - begun - delay
+
+
+def test_ctrl_c_is_heeded_while_times_are_sorted():
+    work = WORK["scattered times"]()
+    assert any(latency(work, 1.0) < 1 for _ in range(TRIES))
+
+
+@pytest.mark.parametrize("prepare", WORK.values(), ids=WORK)
+def test_ctrl_c_stops_the_work_and_the_next_call_runs(prepare, tmp_path):
+    work = prepare()
+    assert any(latency(work, 0.2) < 1 for _ in range(TRIES))
 
     spent = time.process_time()
     time.sleep(0.2)

@@ -1,9 +1,14 @@
 //! Sorting by a number. Every type shares one sort, since each copy of it lengthens the build.
 
+use super::interrupt::checkpoint;
+
 /// The indices of some numbers, from the least number to the greatest. Equal ones keep their order.
 pub(crate) fn ascending(numbers: &[f64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..numbers.len()).collect();
-    order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+    order.sort_by(|&a, &b| {
+        checkpoint();
+        numbers[a].total_cmp(&numbers[b])
+    });
     order
 }
 
@@ -14,6 +19,7 @@ pub(crate) fn sort_by_number<T>(items: &mut [T], key: impl Fn(&T) -> f64) {
         // Each cycle of the permutation is walked once, and marked by pointing its places at themselves.
         let mut place = start;
         loop {
+            checkpoint();
             let source = std::mem::replace(&mut sources[place], place);
             if source == start || source == place {
                 break;

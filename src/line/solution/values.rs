@@ -106,10 +106,7 @@ impl Problem {
             return Ok(exact);
         }
         let mut order: Vec<usize> = (0..t.len()).collect();
-        sort_by_number(&mut order, |&k| {
-            checkpoint();
-            t[k]
-        });
+        sort_by_number(&mut order, |&k| t[k]);
         let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| t[a] == t[b]).inspect(|_| checkpoint()).collect();
         let mut found = Values::with_room(t.len(), t.len());
         self.for_each_solution(&groups.iter().map(|group| t[group[0]]).collect::<Vec<_>>(), &mut |index, solution| {
