@@ -35,7 +35,7 @@ Mathematica, or as on paper: np.sin(x)**2, x.^2, Exp[-x], 2u(1-u), |x|. Any numb
 
 /// Exact solutions of scalar conservation laws u_t + f(u)_x = 0 and of Hamilton–Jacobi equations, at any time.
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
+#[command(name = "shockhull", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
