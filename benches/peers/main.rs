@@ -33,6 +33,8 @@ const PARTS: &[(&str, Part)] = &[
     ("threads", kernels::threads),
     ("dataset", dataset::threads),
     ("plane", plane::burgers),
+    ("quadrants", plane::quadrants),
+    ("rotating", plane::rotating_wave),
     ("adhesion", hamilton_jacobi::adhesion_model),
     ("surface", hamilton_jacobi::surface),
     ("non-convex", hamilton_jacobi::non_convex),

@@ -49,9 +49,14 @@ impl Python {
 
     /// One peer's time and answer at one size.
     pub fn run(&self, peer: &str, size: usize) -> Outcome<Timed> {
+        self.run_from("peers.py", peer, size)
+    }
+
+    /// The same for a peer in another file.
+    pub fn run_from(&self, file: &str, peer: &str, size: usize) -> Outcome<Timed> {
         let mut python = Command::new(self.environment.join("bin/python"));
         // PyClaw leaves a log in the folder that it runs in.
-        let text = run(python.arg(source("peers.py")).args([peer, &size.to_string()]).current_dir(&self.environment))?;
+        let text = run(python.arg(source(file)).args([peer, &size.to_string()]).current_dir(&self.environment))?;
         let mut numbers = text.lines().last().unwrap_or_default().split_whitespace().map(str::parse);
         let seconds = numbers.next().ok_or("the peer printed nothing")??;
         Ok(Timed { seconds, answer: numbers.collect::<Result<_, _>>()? })

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::Fitted;
-use super::splitting::Cells;
+use super::cells::Cells;
 use crate::Result;
 use crate::numeric::mean;
 use crate::space::polygon::Point;

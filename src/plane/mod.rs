@@ -10,13 +10,17 @@
 //! # Ok::<(), shockhull::Error>(())
 //! ```
 
+mod cells;
 mod characteristics;
 mod check;
 mod data;
 mod lines;
+mod scheme;
 mod solution;
 mod splitting;
 mod strips;
+mod sweep;
+mod tiles;
 
 use std::sync::Arc;
 
@@ -38,7 +42,7 @@ const LINE_TOLERANCE: f64 = 1e-8;
 pub enum Route {
     /// No characteristics have crossed yet: they are the solution, to round-off.
     Characteristics,
-    /// Any problem: large steps of front tracking along each axis in turn, refined until they meet the tolerance.
+    /// Any problem: finite volumes along each axis in turn, on a grid that is refined until it meets the tolerance.
     Splitting,
     /// The two fluxes are parallel, as in Burgers' equation: the law is solved along lines, as accurately as on a line.
     Lines,
@@ -48,7 +52,7 @@ impl std::fmt::Display for Route {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Characteristics => crate::line::problem::Route::Characteristics.fmt(out),
-            Self::Splitting => write!(out, "front tracking along each axis in turn"),
+            Self::Splitting => write!(out, "finite volumes along each axis in turn"),
             Self::Lines => write!(out, "the law along each line (parallel fluxes)"),
         }
     }

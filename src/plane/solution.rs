@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::cells::Cells;
 use super::data::cell_means;
 use super::lines::Lines;
-use super::splitting::Cells;
 use super::strips::Strips;
 use super::{PlaneProblem, Route, characteristics, check, splitting};
 use crate::error::{check_estimate, missed_tolerance};

@@ -13,8 +13,7 @@
 //!    until more levels cannot be afforded. The error of the result may then be above the tolerance.
 //!
 //! Two sets of levels can miss the same feature, such as a flat tail, and so agree falsely. The estimate therefore adds
-//! this *hidden* mass, of which [`absorbed`] finds the part beside shocks. [`row`] is no part of these steps: it lends
-//! the tracker to dimensional splitting in the plane.
+//! this *hidden* mass, of which [`absorbed`] finds the part beside shocks.
 //!
 //! C. M. Dafermos, *Polygonal approximations of solutions of the initial value problem for a conservation law*,
 //! J. Math. Anal. Appl. 38 (1972). H. Holden and N. H. Risebro, *Front Tracking for Hyperbolic Conservation Laws*
@@ -27,7 +26,6 @@ mod levels;
 mod polygon;
 mod ramps;
 mod riemann;
-mod row;
 mod staircase;
 mod tracker;
 
@@ -38,7 +36,6 @@ use crate::numeric::magnitude;
 use crate::numeric::threads::both;
 use approximation::Approximation;
 use levels::MOST_FRONTS;
-pub(crate) use row::RowSolver;
 
 /// The usual order of convergence. It only plans the refinement: no estimate relies on it.
 const ORDER: f64 = 1.8;
