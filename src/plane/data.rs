@@ -17,6 +17,8 @@ use crate::space::{
 pub(super) const SCAN: usize = 257;
 /// A cell whose mean differs from a neighbour's by this share of the range may hold a front, and gets a finer rule.
 const STEEP: f64 = 0.05;
+/// The corners of a cell are sampled this share of it inside, since the data may jump along its sides.
+const INSET: f64 = 1e-4;
 
 /// The most boxes in the search for the peak of a formula.
 const BOXES_FOR_PEAK: usize = 1000;
@@ -166,17 +168,34 @@ impl Data {
         let finest = (0..2).map(|k| mesh.0[k].width() * SCAN as f64 / sizes(&self.domain)[k]).fold(0.0, f64::max);
         let (all, columns): (Vec<usize>, _) = ((0..mesh.cells()).collect(), mesh.0[0].cells());
         let function = |points: &[Point]| self.at_points(points);
-        let mut means = cell_means(mesh, &all, &product_rule((finest / 2.0).ceil() as usize), function)?;
-        let is_steep = |cell: &usize| {
-            let around = [1, columns].into_iter().flat_map(|step| [cell.wrapping_sub(step), cell + step]);
-            let (least, most) = bounds(around.filter_map(|other| means.get(other).copied()).chain([means[*cell]]));
-            most - least > STEEP * self.spread()
-        };
-        let steep: Vec<usize> = all.into_iter().filter(is_steep).collect();
+        let plain = product_rule((finest / 2.0).ceil() as usize);
+        // The centres of cells that are finer than the scan see all that it saw, and show where the data is constant.
+        let is_fine = finest <= 1.0;
+        let mut means = cell_means(mesh, &all, if is_fine { &[([0.5; 2], 1.0)] } else { &plain }, function)?;
+        let (mut gentle, mut steep) = (Vec::new(), Vec::new());
+        for (cell, &mean) in means.iter().enumerate() {
+            let around = [cell.wrapping_sub(1), cell + 1, cell.wrapping_sub(columns), cell + columns];
+            let around = around.map(|other| means.get(other).copied().unwrap_or(mean));
+            if around != [mean; 4] {
+                let (least, most) = bounds(around.into_iter().chain([mean]));
+                if most - least > STEEP * self.spread() {
+                    steep.push(cell);
+                } else if is_fine {
+                    gentle.push(cell);
+                }
+            }
+        }
+        // A cell beside a jump has one value up to its corners. Their weights differ, so that no two cancel.
+        let corners =
+            [([INSET; 2], 0.1), ([INSET, 1.0 - INSET], 0.2), ([1.0 - INSET, INSET], 0.3), ([1.0 - INSET; 2], 0.4)];
+        let mut at_corners = cell_means(mesh, &steep, &corners, function)?.into_iter();
+        steep.retain(|&cell| at_corners.next() != Some(means[cell]));
         // A Fibonacci lattice places a jump along either axis to within 1/1,200 of a cell.
         let node = |k: u32| ([k, k * 377 % 610].map(|index| (f64::from(index) + 0.5) / 610.0), 1.0 / 610.0);
         let fine = if self.jumps { (0..610).map(node).collect() } else { product_rule(finest.ceil() as usize + 2) };
-        steep.iter().zip(cell_means(mesh, &steep, &fine, function)?).for_each(|(&cell, mean)| means[cell] = mean);
+        for (cells, rule) in [(gentle, &plain), (steep, &fine)] {
+            cells.iter().zip(cell_means(mesh, &cells, rule, function)?).for_each(|(&cell, mean)| means[cell] = mean);
+        }
         for cell in self.cells_with_features(mesh) {
             let edge = |side: usize| [mesh.0[0].edge(cell % columns + side), mesh.0[1].edge(cell / columns + side)];
             means[cell] = self.graded_mean(&(edge(0), edge(1)), &self.features)?;

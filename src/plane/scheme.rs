@@ -21,7 +21,7 @@ use crate::space::Mesh;
 const BANDS_PER_CELL: f64 = 2.0;
 /// So many bands between two inflections show a narrow bump of a flux even to the first grid.
 const BANDS_PER_BUMP: f64 = 8.0;
-/// Inflections that would need more bands than this are the two sides of a kink.
+/// The two inflections of a kink would ask for bands without end.
 const MOST_BANDS: f64 = 65536.0;
 /// The cap on the slopes, as a share of the geometric mean of the range and of the data's mean change across a cell.
 const CAP: f64 = 0.5;
@@ -46,7 +46,7 @@ pub(super) fn band_speeds(speeds: &Speeds, count: usize) -> impl Iterator<Item =
 fn band_count(speeds: &[Speeds; 2], along: f64) -> usize {
     let gaps = speeds.iter().flat_map(|speeds| speeds.inflections.windows(2)).map(|pair| pair[1] - pair[0]);
     let for_bumps = gaps.map(|gap| BANDS_PER_BUMP * (speeds[0].range.1 - speeds[0].range.0) / gap);
-    for_bumps.map(|count| count.min(MOST_BANDS)).fold(BANDS_PER_CELL * along, f64::max) as usize
+    for_bumps.fold(BANDS_PER_CELL * along, f64::max).min(MOST_BANDS) as usize
 }
 
 impl Scheme {

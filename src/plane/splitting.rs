@@ -21,11 +21,16 @@ const BANDS: usize = 1024;
 /// The order is one at best, with shocks. Compound waves may hold it to a half, as the cap on the slopes falls.
 const ORDERS: (f64, f64) = (0.5, 1.0);
 
-/// Along one axis, the domain of dependence of a window for waves between two speeds. It is cut off where no wave from
-/// the data's domain has come, since nothing changes along this axis there.
+/// Along one axis, the part of the line that must be solved on to know a window, for waves between two speeds.
+///
+/// It is within the domain of dependence. Beyond the data's domain nothing changes along this axis until a wave has come, so
+/// an end there does no harm if no wave can go out to it and come back to the window in the time.
 fn dependence(window: (f64, f64), domain: (f64, f64), (slowest, fastest): (f64, f64), time: f64) -> (f64, f64) {
     let (back, on) = (time * (-slowest).max(0.0), time * fastest.max(0.0));
-    [window.0 - on, window.1 + back].map(|x| x.clamp(domain.0 - back, domain.1 + on)).into()
+    let (start, end, both) = (window.0 - on, window.1 + back, (back + on).max(f64::MIN_POSITIVE));
+    [start + on / both * (domain.0 - start).max(0.0), end - back / both * (end - domain.1).max(0.0)]
+        .map(|x| x.clamp(domain.0 - back, domain.1 + on))
+        .into()
 }
 
 /// Refines the grid until two solutions agree to the tolerance on the window, as averages or at points.
@@ -102,5 +107,7 @@ mod tests {
     fn only_what_is_upstream_and_has_been_reached_matters() {
         assert_eq!(dependence((5.0, 6.0), (0.0, 9.0), (1.0, 2.0), 1.0), (3.0, 6.0));
         assert_eq!(dependence((-9.0, 9.0), (0.0, 1.0), (-1.0, 2.0), 1.0), (-1.0, 3.0));
+        // A wave takes 3/4 of the time to go 3/4 to the left, and the rest to come back.
+        assert_eq!(dependence((0.0, 1.0), (0.0, 1.0), (-1.0, 3.0), 1.0), (-0.75, 1.75));
     }
 }

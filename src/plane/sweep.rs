@@ -72,15 +72,10 @@ pub(super) struct Sweep {
 }
 
 /// Room for the work of a sweep.
+#[derive(Default)]
 pub(super) struct Scratch {
     fluxes: Vec<Pair>,
     corrections: Vec<Pair>,
-}
-
-impl Scratch {
-    pub fn new(cells: usize) -> Self {
-        Self { fluxes: vec![[0.0; 2]; cells], corrections: vec![[0.0; 2]; cells] }
-    }
 }
 
 impl Sweep {
@@ -102,6 +97,9 @@ impl Sweep {
     /// Advances levels whose neighbours are `stride` apart. Within [`STENCIL`] strides of each end they are left as they are.
     pub fn advance(&self, levels: &mut [f64], stride: usize, scratch: &mut Scratch) {
         let count = levels.len();
+        if scratch.fluxes.len() < count {
+            *scratch = Scratch { fluxes: vec![[0.0; 2]; count], corrections: vec![[0.0; 2]; count] };
+        }
         advance(self, levels, stride, &mut scratch.fluxes[..count], &mut scratch.corrections[..count]);
     }
 }

@@ -1,9 +1,13 @@
 //! Takes a grid through several sweeps, one tile at a time.
 //!
 //! A tile is copied with a halo of the cells that can reach it, and stays in the cache for all the sweeps. Tiles share
-//! nothing, so threads wait for each other seldom and cannot change the result. A tile in which all is constant is skipped.
+//! nothing, so threads wait for each other seldom and cannot change the result. A tile that is constant along an
+//! axis stays so, and one row or column of it, or one cell, stands for the rest.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use arrayvec::ArrayVec;
 
 use super::sweep::{STENCIL, Scratch, Sweep};
 use crate::numeric::interrupt::checkpoint;
@@ -30,55 +34,84 @@ impl Tiles {
         Self { spare: vec![0.0; levels.len()], counts: [columns, levels.len() / columns], levels, periodic, noise }
     }
 
-    /// Takes up to [`DEPTH`] sweeps along each axis, in the order given. It returns the share of cells that needed them.
+    /// Takes up to [`DEPTH`] sweeps along each axis, in the order given. It returns the share of cells that needed all.
     pub fn advance(&mut self, sweeps: &[(usize, &Sweep)]) -> f64 {
         let [side, height] = self.counts.map(|count| count.div_ceil(count.div_ceil(SIDE)));
         let (columns, mut next, active) = (self.counts[0], std::mem::take(&mut self.spare), AtomicUsize::new(0));
         for_each_chunk(&mut next, height * columns, &|first, rows| {
-            let (height, mut tile, mut scratch) = (rows.len() / columns, Vec::new(), None);
+            let (height, mut tile, mut scratch) = (rows.len() / columns, Vec::new(), Scratch::default());
+            let sources: Vec<&[f64]> = (first / columns..first / columns + height + 2 * HALO)
+                .map(|row| &self.levels[self.home(1, row) * columns..][..columns])
+                .collect();
             for left in (0..columns).step_by(side) {
                 checkpoint();
-                let width = side.min(columns - left);
-                let stride = width + 2 * HALO;
-                self.copy([left, first / columns], [width, height], &mut tile);
-                if varies(&tile, self.noise) {
-                    let room = (side + 2 * HALO) * (height + 2 * HALO);
-                    sweep_tile(&mut tile, stride, sweeps, scratch.get_or_insert_with(|| Scratch::new(room)));
-                    active.fetch_add(width * height, Relaxed);
+                let own = left..columns.min(left + side);
+                let varies = self.copy(&sources, own.clone(), &mut tile);
+                let stride = if varies[0] { own.len() + 2 * HALO } else { 1 };
+                sweep_tile(&mut tile, stride, sweeps.iter().filter(|(axis, _)| varies[*axis]), &mut scratch);
+                for (index, row) in rows.chunks_mut(columns).enumerate() {
+                    let found = &tile[if varies[1] { (index + HALO) * stride } else { 0 }..];
+                    match varies[0] {
+                        true => row[own.clone()].copy_from_slice(&found[HALO..][..own.len()]),
+                        false => row[own.clone()].fill(found[0]),
+                    }
                 }
-                for (row, found) in rows.chunks_mut(columns).zip(tile.chunks(stride).skip(HALO)) {
-                    row[left..][..width].copy_from_slice(&found[HALO..][..width]);
-                }
+                active.fetch_add(usize::from(varies == [true; 2]) * own.len() * height, Relaxed);
             }
         });
         self.spare = std::mem::replace(&mut self.levels, next);
         active.into_inner() as f64 / self.levels.len() as f64
     }
 
-    /// Fills a tile with so many cells from a corner, and their halo.
-    fn copy(&self, [left, bottom]: [usize; 2], [width, height]: [usize; 2], tile: &mut Vec<f64>) {
-        let home = |axis: usize, shifted: usize| {
-            let (place, count) = (shifted as isize - HALO as isize, self.counts[axis] as isize);
-            (if self.periodic { place.rem_euclid(count) } else { place.clamp(0, count - 1) }) as usize
-        };
-        let (start, end) = (left.max(HALO), (left + width + 2 * HALO).min(self.counts[0] + HALO));
+    /// Which cell along an axis holds the level for a place that is counted from the start of the halo.
+    fn home(&self, axis: usize, place: usize) -> usize {
+        let (place, count) = (place as isize - HALO as isize, self.counts[axis] as isize);
+        (if self.periodic { place.rem_euclid(count) } else { place.clamp(0, count - 1) }) as usize
+    }
+
+    /// Fills a tile with some columns of some rows and their halo, and tells whether they vary along each axis.
+    /// Along an axis on which they do not, it takes one cell only.
+    fn copy(&self, rows: &[&[f64]], own: Range<usize>, tile: &mut Vec<f64>) -> [bool; 2] {
+        let (start, end) = (own.start.max(HALO), (own.end + 2 * HALO).min(self.counts[0] + HALO));
+        let homes = |places: Range<usize>| places.map(|place| self.home(0, place)).collect::<ArrayVec<_, HALO>>();
+        let (before, inside, after) =
+            (homes(own.start..start), start - HALO..end - HALO, homes(end..own.end + 2 * HALO));
+        let differs = |a: f64, b: f64| (a - b).abs() > self.noise;
+        // A fold has no early exit, and so takes vector instructions.
+        let along_x = rows.iter().any(|row| {
+            let first = row[own.start];
+            row[inside.clone()].iter().fold(false, |any, &level| any | differs(level, first))
+                || before.iter().chain(&after).any(|&column| differs(row[column], first))
+        });
+        let along_y = rows.iter().any(|row| match along_x {
+            true => {
+                let pairs = row[inside.clone()].iter().zip(&rows[0][inside.clone()]);
+                pairs.fold(false, |any, (&level, &first)| any | differs(level, first))
+                    || before.iter().chain(&after).any(|&column| differs(row[column], rows[0][column]))
+            }
+            false => differs(row[own.start], rows[0][own.start]),
+        });
         tile.clear();
-        for row in bottom..bottom + height + 2 * HALO {
-            let row = &self.levels[home(1, row) * self.counts[0]..][..self.counts[0]];
-            tile.extend((left..start).map(|column| row[home(0, column)]));
-            tile.extend_from_slice(&row[start - HALO..end - HALO]);
-            tile.extend((end..left + width + 2 * HALO).map(|column| row[home(0, column)]));
+        for row in if along_y { rows } else { &rows[..1] } {
+            if along_x {
+                tile.extend(before.iter().map(|&column| row[column]));
+                tile.extend_from_slice(&row[inside.clone()]);
+                tile.extend(after.iter().map(|&column| row[column]));
+            } else {
+                tile.push(row[own.start]);
+            }
         }
+        [along_x, along_y]
     }
 }
 
-fn varies(tile: &[f64], noise: f64) -> bool {
-    // A fold has no early exit, and so takes vector instructions.
-    tile.chunks(SIDE).any(|part| part.iter().fold(false, |varies, level| varies | ((level - tile[0]).abs() > noise)))
-}
-
 /// A sweep along `x` runs on from row to row, which spoils only the halo. One along `y` uses up rows of the halo.
-fn sweep_tile(tile: &mut [f64], columns: usize, sweeps: &[(usize, &Sweep)], scratch: &mut Scratch) {
+fn sweep_tile<'a>(
+    tile: &mut [f64],
+    columns: usize,
+    sweeps: impl Iterator<Item = &'a (usize, &'a Sweep)>,
+    scratch: &mut Scratch,
+) {
     let mut valid = 0..tile.len();
     for &(axis, sweep) in sweeps {
         sweep.advance(&mut tile[valid.clone()], [1, columns][axis], scratch);
