@@ -55,14 +55,15 @@ impl Cells {
 
     /// Averages over other cells, with the same mass.
     pub fn averages(&self, mesh: &Mesh) -> Vec<f64> {
-        (0..2).fold(self.means.clone(), |means, axis| {
+        let along = |axis: usize, means: &[f64]| {
             let (own, other) = (self.mesh.0[axis], mesh.0[axis]);
             let rows = tabulated(means.len() / own.cells() * other.cells(), |index| {
                 let (row, cell) = (&means[index / other.cells() * own.cells()..][..own.cells()], index % other.cells());
                 mean_over(row, [cell, cell + 1].map(|k| own.cells_before(other.edge(k))), self.periodic)
             });
             transposed(&rows, other.cells())
-        })
+        };
+        along(1, &along(0, &self.means))
     }
 }
 
@@ -73,6 +74,12 @@ fn mean_over(row: &[f64], [start, end]: [f64; 2], periodic: bool) -> f64 {
     let (first, mut excess, mut from) = (at(start.floor()), 0.0, start);
     while from < end {
         let cell = from.floor();
+        if from == cell && cell >= 0.0 && cell + 1.0 <= end.min(count) {
+            // A slope adds nothing over a whole cell.
+            let whole = &row[cell as usize..end.min(count) as usize];
+            (excess, from) = (excess + whole.iter().map(|mean| mean - first).sum::<f64>(), from + whole.len() as f64);
+            continue;
+        }
         let to = match () {
             () if periodic || (0.0..count).contains(&cell) => cell + 1.0,
             () if cell < 0.0 => 0.0,

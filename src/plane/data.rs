@@ -15,6 +15,8 @@ use crate::space::{
 
 /// The samples along each axis. A feature of a closure that falls between them may be missed.
 pub(super) const SCAN: usize = 257;
+/// Cell averages take at least so many samples along each axis of the domain.
+const SEEN: f64 = 250.0;
 /// A cell whose mean differs from a neighbour's by this share of the range may hold a front, and gets a finer rule.
 const STEEP: f64 = 0.05;
 /// The corners of a cell are sampled this share of it inside, since the data may jump along its sides.
@@ -165,11 +167,11 @@ impl Data {
 
     /// Cell averages, with more points where the data is steep.
     pub fn averages(&self, mesh: &Mesh) -> Result<Vec<f64>> {
-        let finest = (0..2).map(|k| mesh.0[k].width() * SCAN as f64 / sizes(&self.domain)[k]).fold(0.0, f64::max);
+        let finest = (0..2).map(|k| mesh.0[k].width() * SEEN / sizes(&self.domain)[k]).fold(0.0, f64::max);
         let (all, columns): (Vec<usize>, _) = ((0..mesh.cells()).collect(), mesh.0[0].cells());
         let function = |points: &[Point]| self.at_points(points);
         let plain = product_rule((finest / 2.0).ceil() as usize);
-        // The centres of cells that are finer than the scan see all that it saw, and show where the data is constant.
+        // The centres of fine cells are samples enough to show where the data is constant.
         let is_fine = finest <= 1.0;
         let mut means = cell_means(mesh, &all, if is_fine { &[([0.5; 2], 1.0)] } else { &plain }, function)?;
         let (mut gentle, mut steep) = (Vec::new(), Vec::new());

@@ -138,3 +138,40 @@ fn limited(behind: f64, ahead: f64, cap: f64) -> f64 {
     let minmod = max(min(behind, ahead), min(max(behind, ahead), 0.0));
     min(min(minmod.abs(), 0.25 * (behind + ahead).abs()), cap).copysign(minmod)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The greatest error in the primitive, in cells, when a jump from 0 to 1 along a diagonal takes a step for four cells.
+    fn error_of_oblique_jump(cells: usize, steepest: f64) -> f64 {
+        // One is convex and the other concave. Their sum has a shock with a rarefaction attached.
+        let fluxes: [fn(f64) -> f64; 2] = [|u| 0.7 * u * u - 0.5 * u, |u| -(20.0 * u - 10.0).cosh().ln() / 40.0];
+        let (bands, steps) = (Bands { range: (0.0, 1.0), count: 2 * cells }, cells / 4);
+        let sweeps = fluxes.map(|flux| {
+            let chord = |band| (flux(bands.edge(band + 1)) - flux(bands.edge(band))) * bands.count as f64;
+            Sweep::new(bands, &(0..bands.count).map(chord).collect::<Vec<_>>(), steepest)
+        });
+        let mut levels: Vec<f64> = (0..cells).map(|cell| bands.level(f64::from(cell >= cells / 2))).collect();
+        let mut scratch = Scratch::default();
+        sweeps.iter().cycle().take(2 * steps).for_each(|sweep| sweep.advance(&mut levels, 1, &mut scratch));
+        let osher = |x: f64| {
+            let states = (0..=bands.count).map(|band| bands.edge(band));
+            states.map(|u| x * u - steps as f64 * (fluxes[0](u) + fluxes[1](u) - fluxes[1](0.0))).fold(0.0, f64::max)
+        };
+        let mass = |edge: usize| levels[..edge].iter().map(|&level| bands.state(level)).sum::<f64>();
+        let edges = (0..cells).step_by(cells / 64);
+        edges.map(|edge| (mass(edge) - osher(edge as f64 - (cells / 2) as f64)).abs()).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn the_cap_brings_a_compound_wave_to_the_entropy_solution() {
+        let gain = |steepest: fn(f64) -> f64| {
+            let [coarse, fine] =
+                [512, 4096].map(|cells| error_of_oblique_jump(cells, steepest(cells as f64)) / cells as f64);
+            coarse / fine
+        };
+        let (capped, free) = (gain(|cells| 0.5 / cells.sqrt()), gain(|_| 1.0));
+        assert!(capped > 8f64.sqrt() && free < 1.5, "{capped}, {free}");
+    }
+}

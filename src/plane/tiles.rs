@@ -118,3 +118,31 @@ fn sweep_tile<'a>(
         valid = valid.start + axis * STENCIL * columns..valid.end - axis * STENCIL * columns;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sweep::Bands;
+    use super::*;
+
+    #[test]
+    fn tiles_give_what_sweeps_of_whole_rows_and_columns_do() {
+        let bands = Bands { range: (0.0, 1.0), count: 8 };
+        let sweep = Sweep::new(bands, &[-0.9, -0.5, -0.2, 0.0, 0.3, 0.9, 0.4, -0.1], 0.2);
+        let sweeps: Vec<_> = (0..2 * DEPTH).map(|index| (index % 2, &sweep)).collect();
+        for (columns, rows, periodic) in [(200, 190, false), (200, 190, true), (3, 70, true), (1, 1, false)] {
+            // It has tiles that are constant along both axes, along either, and along neither.
+            let state = |x: usize, y: usize| [0.0, 0.3, 0.7, 1.0][usize::from(x % 150 < 2) + 2 * usize::from(y < 40)];
+            let levels = (0..columns * rows).map(|cell| bands.level(state(cell % columns, cell / columns))).collect();
+            let mut tiles = Tiles::new(levels, columns, periodic, 0.0);
+            let stride = columns + 2 * HALO;
+            let mut whole: Vec<f64> = (0..stride * (rows + 2 * HALO))
+                .map(|cell| tiles.levels[tiles.home(1, cell / stride) * columns + tiles.home(0, cell % stride)])
+                .collect();
+            sweep_tile(&mut whole, stride, sweeps.iter(), &mut Scratch::default());
+            assert!(tiles.advance(&sweeps) < 0.5 || columns < SIDE);
+            for (found, whole) in tiles.levels.chunks(columns).zip(whole.chunks(stride).skip(HALO)) {
+                assert_eq!(found, &whole[HALO..][..columns]);
+            }
+        }
+    }
+}

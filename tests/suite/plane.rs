@@ -151,6 +151,40 @@ fn the_rotating_wave_agrees_with_a_fine_monotone_scheme() {
 }
 
 #[test]
+fn oblique_compound_waves_are_within_the_estimate_of_oshers_formula() {
+    type Function = fn(f64) -> f64;
+    let cases: [(Function, Function, [f64; 2]); 4] = [
+        // Both are convex, but the flux across the jump is not.
+        (|u| u * u, |u| (5.0 * u - 2.0).cosh().ln() / 5.0, [0.6, -0.8]),
+        (|u| (9.0 * u).sin() / 9.0, |u| (9.0 * u).cos() / 9.0, [0.8, 0.6]),
+        (|u| u * u / (u * u + (1.0 - u).powi(2)) / 2.0, |u| (u - 0.4).abs() / 2.0, [0.28, 0.96]),
+        (|u| u * u / 2.0, |u| u.powi(3) / 3.0, [-0.6, 0.8]),
+    ];
+    let mesh = Mesh::new([-0.5..0.5, -0.5..0.5], 61).unwrap();
+    for (index, (f, g, [a, b])) in cases.into_iter().enumerate() {
+        for (left, right) in [(0.0, 1.0), (1.0, 0.0)] {
+            let data = Field::formula(&format!("if({a}*x+{b}*y<0,{left},{right})"), [-2.0..2.0, -2.0..2.0]).unwrap();
+            let problem = PlaneProblem::new(Flux::function(f), Flux::function(g), data).unwrap();
+            let solution = problem.with_tolerance(6e-3).solve(0.3, &mesh).unwrap();
+            let primitive = |s: f64| osher(|u| a * f(u) + b * g(u), left, right, 0.3, s);
+            let exact = on_centres(&mesh, |x, y| (primitive(a * x + b * y + 1e-6) - primitive(a * x + b * y)) / 1e-6);
+            let error = mean_difference(&solution.values(), &exact);
+            assert!(solution.route() == Route::Splitting && solution.warning().is_none(), "{index}: {solution}");
+            assert!(error <= solution.error_estimate(), "{index}, from {left}: {error:e}, {solution}");
+        }
+    }
+}
+
+#[test]
+fn splitting_sees_a_narrow_dip_of_a_flux() {
+    // The convex envelope is two shocks, with the speeds −0.1/0.3 and 0.1/0.7, and the state 0.3 between them.
+    let (flux, data) = (Flux::formula("-0.1*max(0,1-abs(u-0.3)/5e-4)").unwrap(), burgers("x>0", 1.0).data());
+    let problem = PlaneProblem::new(flux, Flux::linear(0.0), data).unwrap().with_route(Route::Splitting);
+    let solution = problem.with_tolerance(0.05).solve(0.1, &Mesh::new([-0.05..0.05, 0.0..0.1], 4).unwrap()).unwrap();
+    assert_close(solution.at([-0.01, 0.05]).unwrap(), 0.3, 0.05);
+}
+
+#[test]
 fn results_on_a_mesh_are_scored() {
     let (problem, line) = diagonal();
     let (exact, folder) = (line.solve(0.3).unwrap(), tempfile::tempdir().unwrap());
