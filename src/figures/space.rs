@@ -44,19 +44,19 @@ fn map_of(problem: &PlaneProblem, time: f64, mesh: &Mesh) -> Result<Figure> {
 
 pub(super) fn quadrants() -> Result<Figure> {
     let data = Field::formula("if(y<0.5,if(x<0.5,0.5,0.8),if(x<0.5,-0.2,-1))", [0.0..1.0, 0.0..1.0])?;
-    map_of(&PlaneProblem::new(Flux::burgers(), Flux::burgers(), &data)?.with_tolerance(3e-3), 0.5, &data.mesh(256)?)
+    map_of(&PlaneProblem::new(Flux::burgers(), Flux::burgers(), &data)?.with_tolerance(1e-3), 0.5, &data.mesh(256)?)
 }
 
 pub(super) fn rotating_wave() -> Result<Figure> {
     let data = Field::formula("if(x^2+y^2<1,3.5*pi,pi/4)", [-2.0..2.0, -2.5..1.5])?;
     let problem = PlaneProblem::new(Flux::formula("sin(u)")?, Flux::formula("cos(u)")?, &data)?;
-    map_of(&problem.with_tolerance(7e-3), 1.0, &data.mesh(256)?)
+    map_of(&problem.with_tolerance(3e-3), 1.0, &data.mesh(256)?)
 }
 
 pub(super) fn paper_in_plane() -> Result<Figure> {
     let (data, mesh) =
         (Field::formula("exp(-x^2-y^2)", [-3.0..3.0, -3.0..3.0])?, Mesh::new([-2.5..3.0, -2.5..3.0], 128)?);
-    let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), data)?.with_tolerance(1e-2);
+    let problem = PlaneProblem::new(Flux::burgers(), Flux::burgers(), data)?.with_tolerance(3e-3);
     let panels = [problem.paper(625)?.at_time(3.0)?.cloud().plot(), problem.with_averages().solve(3.0, &mesh)?.plot()];
     let titled = panels.iter().zip(["The paper's cloud", "The entropy solution"]).enumerate();
     Ok(Figure::grid(

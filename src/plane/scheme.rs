@@ -23,8 +23,6 @@ const BANDS_PER_CELL: f64 = 2.0;
 const BANDS_PER_BUMP: f64 = 8.0;
 /// The two inflections of a kink would ask for bands without end.
 const MOST_BANDS: f64 = 65536.0;
-/// The cap on the slopes, as a share of the geometric mean of the range and of the data's mean change across a cell.
-const CAP: f64 = 0.5;
 /// The nanoseconds that a cell costs: to average the data and read the result, in any sweep, and in one that is not skipped.
 const WORK: [f64; 3] = [150.0, 0.3, 4.5];
 
@@ -132,7 +130,8 @@ pub(super) fn run(fitted: &Fitted, mesh: Mesh, along: f64, time: f64) -> Result<
     let scheme = Scheme::new(&speeds, [0, 1].map(|k| mesh.0[k].width()), along, time);
     let (bands, steps, step) = (scheme.bands, scheme.steps as usize, time / scheme.steps);
     means.iter_mut().for_each(|mean| *mean = bands.level(*mean));
-    let steepest = CAP * ((most_variation(&means, columns) / bands.count as f64).max(1.0) / along).sqrt();
+    // The cap on the slopes is the geometric mean of the range and of the data's mean change across a cell.
+    let steepest = ((most_variation(&means, columns) / bands.count as f64).max(1.0) / along).sqrt();
     let mut run = Run {
         scheme: &scheme,
         speeds: &speeds,

@@ -143,9 +143,9 @@ fn limited(behind: f64, ahead: f64, cap: f64) -> f64 {
 mod tests {
     use super::*;
 
-    /// The greatest error in the primitive, in cells, when a jump from 0 to 1 along a diagonal takes a step for four cells.
+    /// The greatest error in the primitive, in cells, for a jump from 0 to 1 across a diagonal, where both sweeps act on one row.
     fn error_of_oblique_jump(cells: usize, steepest: f64) -> f64 {
-        // One is convex and the other concave. Their sum has a shock with a rarefaction attached.
+        // One is convex and the other concave, and their sum has a compound wave.
         let fluxes: [fn(f64) -> f64; 2] = [|u| 0.7 * u * u - 0.5 * u, |u| -(20.0 * u - 10.0).cosh().ln() / 40.0];
         let (bands, steps) = (Bands { range: (0.0, 1.0), count: 2 * cells }, cells / 4);
         let sweeps = fluxes.map(|flux| {
@@ -171,7 +171,7 @@ mod tests {
                 [512, 4096].map(|cells| error_of_oblique_jump(cells, steepest(cells as f64)) / cells as f64);
             coarse / fine
         };
-        let (capped, free) = (gain(|cells| 0.5 / cells.sqrt()), gain(|_| 1.0));
+        let (capped, free) = (gain(|cells| cells.sqrt().recip()), gain(|_| 1.0));
         assert!(capped > 8f64.sqrt() && free < 1.5, "{capped}, {free}");
     }
 }
