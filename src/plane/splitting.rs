@@ -18,8 +18,9 @@ const FINEST_START: f64 = 512.0;
 const MARGIN: f64 = 6.0;
 /// Only a band of states narrower than the range over this can outrun the domain of dependence.
 const BANDS: usize = 1024;
-/// The order is one at best, with shocks. Compound waves may hold it to a half, as the cap on the slopes falls.
-const ORDERS: (f64, f64) = (0.5, 1.0);
+/// The order is one at best, with shocks. For contacts and compound waves it tends to a half, and from below, since
+/// the cap on the slopes takes hold of them only as the grid is refined.
+const ORDERS: (f64, f64) = (0.4, 1.0);
 
 /// Along one axis, the part of the line that must be solved on to know a window, for waves between two speeds.
 ///
