@@ -1,6 +1,6 @@
 //! Hamilton–Jacobi equations in the plane, beside hj-reachability.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use shockhull::prelude::*;
@@ -25,11 +25,10 @@ struct Case {
 }
 
 impl Case {
-    fn ours(&self, tolerance: f64) -> Outcome<Timed> {
+    fn ours(&self) -> Outcome<Timed> {
         timed(|| {
             let data = Field::formula(self.data, [self.side.clone(), self.side.clone()])?.periodic();
-            let problem =
-                HamiltonJacobi::new(Hamiltonian::formula(self.hamiltonian)?, &data)?.with_tolerance(tolerance);
+            let problem = HamiltonJacobi::new(Hamiltonian::formula(self.hamiltonian)?, &data)?;
             let mesh = data.mesh(SIZES[2])?;
             problem.solve(self.time, &mesh)?.values_at(&mesh)
         })
@@ -44,23 +43,13 @@ impl Case {
         Ok(Timed { answer, ..run }.against(&on_centres(&mesh, exact), self.range))
     }
 
-    /// With several tolerances, the row shows our time at the error of the peer's finest run, interpolated on logarithmic axes.
-    fn race(&self, title: &str, tolerances: &[f64], exact: impl Fn(f64, f64) -> f64) -> Outcome<Option<Plot>> {
+    fn race(&self, title: &str, exact: impl Fn(f64, f64) -> f64) -> Outcome<Option<Plot>> {
         let python = Python::set_up()?;
-        let ours = tolerances
-            .iter()
-            .map(|&tolerance| self.mark(self.ours(tolerance)?, &exact))
-            .collect::<Outcome<Vec<_>>>()?;
+        let ours = self.mark(self.ours()?, &exact)?;
         let theirs =
             SIZES.iter().map(|&cells| self.mark(python.run(self.name, cells)?, &exact)).collect::<Outcome<Vec<_>>>()?;
-        let error = theirs[2].1;
-        let between = |pair: &[Mark]| {
-            (pair[0].0 * (pair[1].0 / pair[0].0).powf((error / pair[0].1).ln() / (pair[1].1 / pair[0].1).ln()), error)
-        };
-        let matched =
-            ours.windows(2).find(|pair| pair[0].1 > error && pair[1].1 <= error).map_or(ours[ours.len() - 1], between);
-        print_race(&format!("{title}, 504²"), matched, "hj-reachability", theirs[2]);
-        Ok(plot_race(title, &ours, "hj-reachability", &theirs))
+        print_race(&format!("{title}, 504²"), ours, "hj-reachability", theirs[2]);
+        Ok(plot_race(title, &[ours], "hj-reachability", &theirs))
     }
 }
 
@@ -74,7 +63,7 @@ pub fn adhesion_model() -> Outcome<Option<Plot>> {
         range: 2.308,
         compared: 24,
     };
-    case.race("Adhesion", &[1e-5], |x, y| adhesion(2.0, x, y))
+    case.race("Adhesion", |x, y| adhesion(2.0, x, y))
 }
 
 pub fn surface() -> Outcome<Option<Plot>> {
@@ -88,23 +77,5 @@ pub fn surface() -> Outcome<Option<Plot>> {
         compared: 24,
     };
     let data = |x: f64, y: f64| ((TAU * x).cos() - 1.0) * ((TAU * y).cos() - 1.0) / 4.0;
-    case.race("Convex H, not quadratic", &[1e-5], |x, y| sinking_surface(data, 0.3, x, y))
-}
-
-pub fn non_convex() -> Outcome<Option<Plot>> {
-    let case = Case {
-        name: "non-convex",
-        hamiltonian: "-cos(p+q+1)",
-        data: "-cos(pi*(x+y)/2)",
-        side: -2.0..2.0,
-        time: 1.5 / (PI * PI),
-        range: 2.0,
-        compared: SIZES[2],
-    };
-    // Along the diagonal it is a problem on a line, which front tracking solves.
-    let line = Field::formula("-cos(pi*x)", -1.0..1.0)?.periodic();
-    let exact = HamiltonJacobi::new(Hamiltonian::formula("-cos(p+1)")?, &line)?.solve(case.time, &line.mesh(1)?)?;
-    case.race("Nothing convex", &[3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6], |x, y| {
-        exact.at(&[x.midpoint(y)]).unwrap_or(f64::NAN)
-    })
+    case.race("Convex H, not quadratic", |x, y| sinking_surface(data, 0.3, x, y))
 }

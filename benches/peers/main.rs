@@ -7,6 +7,7 @@ mod hamilton_jacobi;
 mod kernels;
 mod laws;
 mod measure;
+mod non_convex;
 mod plane;
 mod python;
 #[allow(dead_code)]
@@ -37,7 +38,8 @@ const PARTS: &[(&str, Part)] = &[
     ("rotating", plane::rotating_wave),
     ("adhesion", hamilton_jacobi::adhesion_model),
     ("surface", hamilton_jacobi::surface),
-    ("non-convex", hamilton_jacobi::non_convex),
+    ("non-convex", non_convex::cosine),
+    ("saddle", non_convex::saddle),
     ("scaling", scaling::all),
     ("forcing", balance::forcing),
     ("ring-road", balance::ring_road),

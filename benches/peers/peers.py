@@ -167,6 +167,7 @@ def reachability(problem: str, cells: int) -> Timed:
             0.3,
         ),
         "non-convex": (lambda p: -cos(p[0] + p[1] + 1), lambda x, y: -cos(pi * (x + y) / 2), -2, 2, 1.5 / pi**2),
+        "saddle": (lambda p: p[0] * p[1], lambda x, y: jnp.sin(x) + cos(y), -pi, pi, 1.5),
     }
     hamiltonian, data, start, end, duration = problems[problem]
 

@@ -26,7 +26,6 @@ mod sheets;
 mod solution;
 mod start;
 mod survey;
-mod weno;
 
 use crate::Result;
 use crate::error::{check_estimate, check_time, check_tolerance, require};

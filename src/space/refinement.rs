@@ -2,7 +2,7 @@
 //!
 //! If the error falls like `hᵖ` and a grid is `r` times as fine as the last, its error is the change between the two
 //! over `rᵖ − 1`. This is Richardson's estimate. The order `p` is measured from three grids, and kept within known
-//! limits.
+//! limits. It also predicts the grid that will do, so that neither a needless one nor a hopeless one is run.
 
 use crate::numeric::mean;
 use crate::{Error, Result};
@@ -10,10 +10,15 @@ use crate::{Error, Result};
 /// The most work of all runs, in units of about a nanosecond of one core, and ten times that for a stated tolerance.
 const MOST_WORK: f64 = 1.6e10;
 const MOST_CELLS: f64 = 3e7;
+/// No run takes more work than this, about a second's, once the tolerance is seen to be out of reach.
+const BRIEF_WORK: f64 = 1e9;
 /// Only this share of a measured order is relied on, which errs towards a larger estimate.
 const TRUSTED_ORDER: f64 = 0.8;
-/// A grid that is not this much finer than the last changes too little to estimate an error by.
-const LEAST_RATIO: f64 = 1.3;
+/// The error must fall by this factor from one grid to the next, even at the least order. It also varies with the place
+/// of each kink within its cell, which would mask a smaller change.
+const LEAST_GAIN: f64 = std::f64::consts::SQRT_2;
+/// A last step may be this much shorter than that takes, to stay within the budget.
+const SHORTENED: f64 = 0.85;
 /// The next grid is this much finer than predicted, so that it does not just miss the tolerance.
 const SAFETY: f64 = 1.1;
 
@@ -48,36 +53,139 @@ impl Refinement {
         self.room(along, work(along), budget(self.is_patient)) >= 2.0
     }
 
+    /// Refuses a single run that is beyond the budget.
+    pub fn afford(&self, work: f64) -> Result<()> {
+        if work <= budget(self.is_patient) { Ok(()) } else { Err(too_costly()) }
+    }
+
     /// The last solution with its estimated error. For so many cells along each axis, `work` tells the cost of a run,
     /// and `run` gives a solution with its values at fixed points, relative to the range of the data.
     pub fn solve<T>(&self, work: impl Fn(f64) -> f64, run: impl Fn(f64) -> Result<(T, Vec<f64>)>) -> Result<(T, f64)> {
-        let mut budget = budget(self.is_patient);
+        let change = |a: &(T, Vec<f64>), b: &(T, Vec<f64>)| Ok(mean(a.1.iter().zip(&b.1).map(|(a, b)| (a - b).abs())));
+        self.solve_by(work, run, change).map(|((solution, _), error)| (solution, error))
+    }
+
+    /// The same, where `change` tells the relative distance between a solution and a finer one.
+    pub fn solve_by<T>(
+        &self,
+        work: impl Fn(f64) -> f64,
+        run: impl Fn(f64) -> Result<T>,
+        change: impl Fn(&T, &T) -> Result<f64>,
+    ) -> Result<(T, f64)> {
         if !self.can_start_at(self.first, &work) {
-            return Err(Error::Limit("a scheme would need too many cells or steps to reach this time".into()));
+            return Err(too_costly());
         }
-        let (mut coarse, mut before) = (self.first, run(self.first)?.1);
+        let (mut budget, (least, greatest)) = (budget(self.is_patient), self.orders);
+        let (mut coarse, mut before) = (self.first, run(self.first)?);
         let (mut along, mut earlier) = (2.0 * coarse, None);
         loop {
-            let (solution, values) = run(along)?;
+            let solution = run(along)?;
             budget -= work(along);
-            let change = mean(values.iter().zip(&before).map(|(a, b)| (a - b).abs()));
+            let step = Step { ratio: along / coarse, change: change(&before, &solution)? };
+            let measured = earlier.map(|earlier| step.order_after(earlier));
+            let trusted = measured.map(|order| (TRUSTED_ORDER * order).clamp(least, greatest));
+            let error = step.error(trusted.unwrap_or(least));
 
-            let seen = earlier.map_or(0.0, |(change_then, then): (f64, f64)| {
-                TRUSTED_ORDER * (change_then / change).ln() / (0.5 * (along / then).ln())
-            });
-            let order = seen.max(self.orders.0).min(self.orders.1);
-            let (error, room) = (change / ((along / coarse).powf(order) - 1.0), self.room(along, work(along), budget));
-            if error <= self.tolerance || room < LEAST_RATIO {
+            let (best, reach) = (greatest.max(measured.unwrap_or(0.0)), self.room(along, work(along), budget));
+            let is_hopeless = step.error(best) > self.tolerance * reach.powf(best);
+            let room = if is_hopeless { self.room(along, work(along), BRIEF_WORK.min(budget)) } else { reach };
+            // The estimate will fall as fast as the changes do, even if that is faster than may be relied on.
+            let order = measured.map_or(greatest, |order| (TRUSTED_ORDER * order).max(least));
+            let wanted = SAFETY * (step.error(trusted.unwrap_or(greatest)) / self.tolerance).powf(1.0 / order);
+            let is_near_miss = measured.is_some() && wanted <= room.min(self.least_ratio().powi(2) / step.ratio);
+            if error <= self.tolerance || (room < SHORTENED * self.least_ratio() && !is_near_miss) {
                 return Ok((solution, error.max(f64::EPSILON)));
+            } else if is_near_miss {
+                // A whole step would cost far more than to take this one again, a little longer.
+                along = (along * wanted / 8.0).ceil() * 8.0;
+            } else {
+                (earlier, coarse, before, along) = (Some(step), along, solution, self.next(along, wanted, room));
             }
-            let wanted = SAFETY * (error / self.tolerance).powf(1.0 / order);
-            (earlier, coarse, before) = (Some((change, coarse)), along, values);
-            // Multiples of eight keep jumps at round places on the edges of cells.
-            let next = (along * wanted.clamp(1.5, 2.0).min(room) / 8.0).round() * 8.0;
-            along = self
-                .preferred
-                .filter(|cells| (1.4 * along..=(1.2 * next).min(room * along)).contains(cells))
-                .unwrap_or(next);
         }
+    }
+
+    fn least_ratio(&self) -> f64 {
+        LEAST_GAIN.powf(1.0 / self.orders.0)
+    }
+
+    /// The next grid on the way to one that is `wanted` times as fine, in equal steps that about double the cells.
+    fn next(&self, along: f64, wanted: f64, room: f64) -> f64 {
+        let (least, wanted) = (self.least_ratio(), wanted.max(self.least_ratio()).min(room));
+        let steps = 1.0 + (wanted / least).log2().floor().max(0.0);
+        // Multiples of eight keep jumps at round places on the edges of cells.
+        let next = (along * wanted.powf(1.0 / steps) / 8.0).round() * 8.0;
+        self.preferred.filter(|cells| (least * along..=(1.2 * next).min(room * along)).contains(cells)).unwrap_or(next)
+    }
+}
+
+fn too_costly() -> Error {
+    Error::Limit("a scheme would need too many cells or steps to reach this time".into())
+}
+
+/// From one grid to a finer one.
+#[derive(Clone, Copy)]
+struct Step {
+    ratio: f64,
+    change: f64,
+}
+
+impl Step {
+    /// The error on the finer grid, if the order is known.
+    fn error(self, order: f64) -> f64 {
+        self.change / (self.ratio.powf(order) - 1.0)
+    }
+
+    /// The order at which this step and the one before agree about the error on the grid between them.
+    fn order_after(self, earlier: Self) -> f64 {
+        // No scheme here is of an order above five.
+        let (mut low, mut high) = (0.0, 5.0);
+        while high - low > 1e-3 {
+            let order = f64::midpoint(low, high);
+            if earlier.error(order) > self.error(order) + self.change { low = order } else { high = order }
+        }
+        low
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    /// The true error, the estimate and all the work, for a scheme whose error is a power of its cells.
+    fn refined(order: f64, tolerance: f64) -> (f64, f64, f64) {
+        let refinement =
+            Refinement { dimension: 2, first: 16.0, preferred: None, tolerance, orders: (0.5, 1.6), is_patient: false };
+        let (work, spent) = (|along: f64| along.powi(3), Cell::new(0.0));
+        let run = |along: f64| {
+            spent.set(spent.get() + work(along));
+            Ok(along.powf(-order))
+        };
+        let (error, estimate) = refinement.solve_by(work, run, |coarse, fine| Ok(coarse - fine)).unwrap();
+        (error, estimate, spent.get())
+    }
+
+    #[test]
+    fn the_order_is_measured_from_unequal_steps() {
+        let step = |from: f64, to: f64| Step { ratio: to / from, change: from.powf(-1.3) - to.powf(-1.3) };
+        for middle in [24.0, 32.0, 44.0] {
+            assert!((step(middle, 64.0).order_after(step(16.0, middle)) - 1.3).abs() < 2e-3);
+        }
+    }
+
+    #[test]
+    fn a_tolerance_within_reach_is_met_and_the_coarser_runs_cost_less_than_the_last() {
+        for (order, tolerance) in [(0.7, 1e-2), (1.0, 1e-3), (2.0, 1e-3), (2.0, 1e-5), (2.0, 4e-7), (5.0, 1e-12)] {
+            let (error, estimate, spent) = refined(order, tolerance);
+            assert!(error <= estimate && estimate <= tolerance, "{order}: {error:e}, {estimate:e}");
+            assert!(spent < 2.0 * error.powf(-3.0 / order), "{order}: {spent:e}");
+        }
+    }
+
+    #[test]
+    fn a_tolerance_out_of_reach_is_given_up_early() {
+        let (error, estimate, spent) = refined(1.0, 1e-5);
+        assert!(error <= estimate && spent < 2.0 * BRIEF_WORK, "{error:e}, {estimate:e}, {spent:e}");
     }
 }

@@ -40,3 +40,4 @@ mod table;
 mod two_phase;
 mod viscous;
 mod waves;
+mod weno;

@@ -145,6 +145,33 @@ pub fn sinking_surface(data: impl Fn(f64, f64) -> f64, time: f64, x: f64, y: f64
     minimum_in_plane(|a, b| if depth(a, b) >= 0.0 { data(a, b) - depth(a, b) } else { f64::INFINITY }, [x, y], time)
 }
 
+/// Where a function rises through zero, by bisection.
+pub fn root(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    for _ in 0..44 {
+        if function(low.midpoint(high)) > 0.0 { high = low.midpoint(high) } else { low = low.midpoint(high) }
+    }
+    low
+}
+
+/// The solution for `H = p q` from `sin x + cos y`, up to `t = π/2`.
+///
+/// Let `s` and `d` be half the sum and half the difference of `x − π/2` and `y`. By symmetry the kinks lie where one of
+/// them is a multiple of `π`, so a point takes the characteristic that starts in its own square between those lines.
+pub fn broken_saddle(time: f64, x: f64, y: f64) -> f64 {
+    use std::f64::consts::{FRAC_PI_2, PI, TAU};
+    let [sum, difference] = [y, -y].map(|y| ((0.5 * (x - FRAC_PI_2 + y) + PI).rem_euclid(TAU) - PI).abs());
+    // This equation is convex or concave in s, so Newton's method converges from the steep end.
+    let start = |d: f64| {
+        let k = time * d.cos();
+        let step = |s: f64| (s - k * s.sin() - sum) / (1.0 - k * s.cos());
+        let next = |&s: &f64| Some(step(s)).filter(|step| step.abs() > 1e-12).map(|step| s - step);
+        std::iter::successors(Some(if k > 0.0 { PI } else { 0.0 }), next).take(60).last().unwrap()
+    };
+    let d = root(|d| d + time * start(d).cos() * d.sin() - difference, 0.0, PI);
+    let s = start(d);
+    2.0 * s.cos() * d.cos() + time * (s + d).sin() * (s - d).sin()
+}
+
 /// How far a point is from a convex polygon, whose corners run anticlockwise.
 pub fn distance_to_polygon(corners: &[[f64; 2]], x: f64, y: f64) -> f64 {
     let (mut nearest, mut is_inside) = (f64::INFINITY, true);

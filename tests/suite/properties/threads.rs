@@ -37,3 +37,18 @@ fn a_sum_that_is_split_by_thread_is_caught() {
         || terms.par_chunks(terms.len().div_ceil(rayon::current_num_threads())).map(|part| part.iter().sum::<f64>());
     assert!(!is_the_same_on_any_threads(|| vec![sums().collect::<Vec<_>>().iter().sum()]));
 }
+
+#[test]
+fn the_scheme_for_hamilton_jacobi_equations_is_the_same_on_any_number_of_threads() {
+    let plane = Field::formula("sin(2*x)+cos(3*y)", [-2.0..2.0, -2.0..2.0]).unwrap();
+    let space = Field::formula("sin(pi*x)+cos(pi*y)*sin(pi*z)", [-1.0..1.0, -1.0..1.0, -1.0..1.0]).unwrap().periodic();
+    for (data, time, tolerance, cells) in [(plane, 0.3, 1e-4, 150), (space, 0.1, 1e-2, 30)] {
+        let problem = HamiltonJacobi::new(Hamiltonian::formula("p*q+sin(p)").unwrap(), &data).unwrap();
+        let work = || {
+            let solution = problem.with_tolerance(tolerance).solve(time, &data.mesh(cells).unwrap()).unwrap();
+            assert_eq!(solution.route(), shockhull::hj::Route::Scheme);
+            [solution.values(), solution.slopes(1), vec![solution.error_estimate()]].concat()
+        };
+        assert!(is_the_same_on_any_threads(work), "{data}");
+    }
+}
