@@ -23,12 +23,12 @@ const BOXES_TO_SOLVE: usize = 50_000;
 /// The boxes for a mesh: so many for each point, but between about one second's worth and ten.
 const BOXES_PER_POINT: usize = 2_000;
 const BOXES_PER_MESH: [usize; 2] = [150_000, 2_000_000];
-/// On so few points the formula is quicker than a route that must resolve narrow features or kinks everywhere.
-pub(super) const FEW_POINTS: usize = 128;
-/// The error that such a route may leave at kinks, which the formula need not better.
+/// On so few points the formula can be afforded at all of them.
+const FEW_POINTS: usize = 128;
+/// The gap to settle for where a whole curve of feet is about as good as the best.
 const AS_KINKS: f64 = 1e-7;
 
-const TIED: &str = "too many starting points are about as good as the best one to rule them all out";
+pub(super) const TIED: &str = "too many starting points are about as good as the best one to rule them all out";
 const BEATEN: &str = "other starting points give a better value, and there are too many points to search for them all";
 
 /// The formula on the points of a mesh.
@@ -73,18 +73,6 @@ impl<const D: usize> Check<'_, D> {
         Ok((outcome.error < error).then_some(outcome))
     }
 
-    /// The formula at every point. If it leaves a wide gap, a `route` may narrow that, and is tested at every point.
-    pub fn solve_before(&self, route: impl FnOnce() -> Option<Outcome>) -> Result<Outcome> {
-        let cells = self.all_cells();
-        let found = self.search(&cells, self.share())?;
-        let own = self.outcome(&found);
-        let other = (own.error > AS_KINKS.min(self.tolerance)).then(route).flatten().map(|other| {
-            let fault = self.mean_fault(&other, &cells, &found);
-            other.with_fault(fault, BEATEN).relative_to(self.spread)
-        });
-        Ok(other.filter(|other| other.error < own.error).unwrap_or(own))
-    }
-
     fn effort(&self, boxes: usize) -> Effort {
         let enough = 0.5 * AS_KINKS.min(self.tolerance) * self.spread;
         Effort { precision: 16.0 * EPSILON * self.spread, enough, boxes }
@@ -125,7 +113,7 @@ impl<const D: usize> Check<'_, D> {
 
     /// How far a value is outside the bounds that the formula sets.
     fn fault(&self, value: f64, found: &Found<D>) -> f64 {
-        let beaten_by = self.formula.sign * (value - found.value);
+        let beaten_by = self.formula.posed.sign * (value - found.value);
         let unfounded = if self.formula.is_certain() { -beaten_by - found.gap } else { 0.0 };
         if value.is_finite() { beaten_by.max(unfounded).max(0.0) } else { f64::INFINITY }
     }

@@ -11,20 +11,22 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::check::{Check, FEW_POINTS};
+use super::check::Check;
 use super::comparison::compared;
-use super::hopf_lax::{HopfLax, sign_everywhere};
-use super::sheets::{self, Goal};
+use super::cost::sign_everywhere;
+use super::hopf_lax::HopfLax;
+use super::posed::Posed;
+use super::search::{self, AS_SCHEME};
 use super::solution::{Outcome, scale};
 use super::survey::{Survey, sampled_curvature, settled};
 use super::{Curvature, HamiltonJacobi, Route, SEAM_STEP, dependence, scheme};
 use crate::error::require;
 use crate::numeric::magnitude;
-use crate::space::{AXES, Bounds, Jets, Mesh, Multivariate, centre, corners, hull, padded, scattered, with_coordinate};
+use crate::space::{
+    AXES, Bounds, Mesh, Multivariate, centre, corners, hull, padded, scattered, sizes, with_coordinate,
+};
 use crate::{Error, Result};
 
-/// The scheme does no better than this on data that is too sharp for the characteristics.
-const AS_SCHEME: f64 = 1e-2;
 /// A jump in the slope below this share of the steepest is taken for a rounded period or constant, not for a kink.
 const LEAST_KINK: f64 = 1e-7;
 
@@ -35,13 +37,14 @@ fn is_quadratic(function: &Multivariate) -> bool {
 /// Whether the slope of periodic data jumps up, and down, where the period closes. It is an error if the value jumps.
 fn seams<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> Result<[bool; 2]> {
     let (points, steepest) = (scattered(&survey.region, 6), magnitude(survey.slopes.as_flattened().iter().copied()));
-    // A kink that the formula itself has there is rounded like any other.
-    let (mut kinked, jets) =
-        ([false; 2], Jets::rounded(&problem.data.function, &survey.points).unwrap_or(survey.data_jets.clone()));
+    let (mut kinked, inside) = ([false; 2], padded(&survey.region, sizes(&survey.region).map(|size| -1e-12 * size)));
+    if search::repeats::<D>(&problem.data) {
+        return Ok(kinked);
+    }
     for (axis, name) in AXES.iter().enumerate().take(D) {
         let face = |x: f64| points.iter().map(|&point| with_coordinate(point, axis, x)).collect::<Vec<_>>();
-        let on_face = |x: f64| jets.at_points(&face(x), 1e-6);
-        for (first, last) in on_face(survey.region.0[axis]).iter().zip(on_face(survey.region.1[axis])) {
+        let on_face = |x: f64| survey.data_jets.at_points(&face(x));
+        for (first, last) in on_face(inside.0[axis]).iter().zip(on_face(inside.1[axis])) {
             let step = (last.value - first.value).abs();
             require!(
                 step <= SEAM_STEP * survey.spread(),
@@ -102,7 +105,7 @@ pub(super) fn solve<const D: usize>(problem: &HamiltonJacobi, time: f64, mesh: &
     let Some((route, sign, note)) = case.exact_route()? else { return case.by_scheme(None, None) };
     let check = (route == Route::HopfLax).then(|| case.check(sign));
     match case.exactly(route, sign, check.as_ref())? {
-        Some(outcome) => Ok(Outcome { notes: Vec::from_iter(note), ..outcome }),
+        Some(outcome) => Ok(Outcome { notes: note.into_iter().chain(outcome.notes).collect(), ..outcome }),
         None => case.by_scheme(check.as_ref(), Some(format!("{route} would apply, but {}", case.obstacle(sign)))),
     }
 }
@@ -127,7 +130,7 @@ impl<const D: usize> Case<'_, D> {
         if curvature != Curvature::Neither {
             return Ok(Some((Route::Hopf, -sign(curvature), note)));
         }
-        let has_kinks = self.seams != [false; 2] || sheets::has_kinks(problem, survey);
+        let has_kinks = self.seams != [false; 2] || search::has_kinks(problem, survey);
         let breaking = if has_kinks { 0.0 } else { survey.breaking_time() };
         let note =
             format!("that characteristics do not cross before t = {breaking:.6} was only established by sampling");
@@ -140,7 +143,7 @@ impl<const D: usize> Case<'_, D> {
         let holds_everywhere = sign_everywhere::<D>(&problem.function) == Some(sign);
         let slopes = (!holds_everywhere).then(|| hull(survey.slopes.iter().copied()));
         // The bottom of a well travels at the speed of level data.
-        let drift = survey.hamiltonian_jets.at_points(&[[0.0; D]], 0.0)[0].gradient;
+        let drift = survey.hamiltonian_jets.at_points(&[[0.0; D]])[0].gradient;
         let arrival = |feature| from_fn(|k| problem.data.wrapped(k, centre::<D>(feature)[k] + time * drift[k]));
         let (formula, suspects) =
             (HopfLax::new(problem, time, sign, slopes), survey.features.iter().map(arrival).collect());
@@ -150,26 +153,20 @@ impl<const D: usize> Case<'_, D> {
     /// The solution by an exact route, unless that gives up.
     fn exactly(&self, route: Route, sign: f64, check: Option<&Check<D>>) -> Result<Option<Outcome>> {
         let Self { problem, time, mesh, feet, spread, .. } = *self;
-        // The search at each point only stands in for a route where its bounds are proofs.
-        let search = check.filter(|check| check.formula.is_certain() && !feet.is_rough);
-        let most_cells = if search.is_some() { sheets::cells_worth(mesh) } else { sheets::MOST_CELLS };
-        let goal = Goal { route, time, sign, spread, has_seam: self.seams != [false; 2], most_cells };
-        let by_sheets = || sheets::solve(problem, feet, goal, mesh);
-        if let Some(search) = search
-            && mesh.cells() <= FEW_POINTS
-            && (!feet.features.is_empty() || sheets::has_kinks(problem, feet))
-        {
-            return Ok(Some(self.rescaled(search.solve_before(by_sheets)?)));
-        }
-        let outcome = match time == 0.0 {
-            true => Some(super::start::at_start(problem, feet, mesh)?),
-            false => (!self.seam_has_fan(sign) && !feet.is_rough).then(by_sheets).flatten(),
+        let posed =
+            check.map_or_else(|| Arc::new(Posed::new(problem, time, sign, None)), |check| check.formula.posed.clone());
+        let outcome = match () {
+            () if time == 0.0 => Some((super::start::at_start(problem, feet, mesh)?, false)),
+            () if self.seam_has_fan(sign) || feet.is_rough => None,
+            () => search::solve((posed, route), feet, mesh, [spread, problem.tolerance()]),
         };
-        match (outcome, search) {
-            (None, Some(search)) => {
-                Ok(search.solve_within(AS_SCHEME.max(problem.tolerance()))?.map(|found| self.rescaled(found)))
+        // The formula at each point only stands in for a route where its bounds are proofs.
+        match (outcome, check.filter(|check| check.formula.is_certain() && !feet.is_rough)) {
+            (None, Some(check)) => {
+                Ok(check.solve_within(AS_SCHEME.max(problem.tolerance()))?.map(|found| self.rescaled(found)))
             }
-            (outcome, _) => outcome.map(|outcome| self.checked(outcome, check)).transpose(),
+            (Some((outcome, true)), _) => Ok(Some(self.rescaled(outcome))),
+            (outcome, _) => outcome.map(|(outcome, _)| self.checked(outcome, check)).transpose(),
         }
     }
 
@@ -184,7 +181,7 @@ impl<const D: usize> Case<'_, D> {
             "a fan starts where the period closes"
         } else if self.feet.is_rough {
             "a closure has a kink: write it as a formula"
-        } else if self.problem.data.periodic || sheets::has_kinks(self.problem, self.feet) {
+        } else if self.problem.data.periodic || search::has_kinks(self.problem, self.feet) {
             "its characteristics could not be told apart"
         } else {
             "too many characteristics arrive: if the data is periodic, say so"

@@ -6,7 +6,6 @@ use std::array::from_fn;
 
 use super::hopf_lax::UNBOUNDED;
 use super::matrix::{dot, minus, plus};
-use super::sheets::FIRST_ROUNDING;
 use super::survey::{Survey, with_known_speeds};
 use crate::space::{Bounds, Multivariate, around, hull, lattice, padded, ravel, sizes};
 use crate::{Error, Result};
@@ -16,19 +15,20 @@ const BULGE: f64 = 0.3;
 /// The search ends after so many shells in a row have sent nothing, since the data may be flat in one of them.
 const QUIET_SHELLS: usize = 3;
 
-/// Where the characteristics from some feet are at a time, and where they are with the kinks of the Hamiltonian rounded.
-fn images<const D: usize>(survey: &Survey<D>, time: f64, feet: &[[f64; D]]) -> Vec<[[f64; D]; 2]> {
-    let slopes: Vec<[f64; D]> = survey.data_jets.at_points(feet, 0.0).iter().map(|jet| jet.gradient).collect();
+/// Where the characteristics from some feet are at a time. Level data may give them no speed.
+fn images<const D: usize>(survey: &Survey<D>, time: f64, feet: &[[f64; D]]) -> Vec<[f64; D]> {
+    let slopes: Vec<[f64; D]> = survey.data_jets.at_points(feet).iter().map(|jet| jet.gradient).collect();
     let speeds = with_known_speeds(&survey.hamiltonian_jets, &slopes);
-    let rounded = survey.rounded_hamiltonian.as_ref().filter(|_| D > 1);
-    let rounded = rounded.map(|jets| jets.at_points(&slopes, FIRST_ROUNDING[D - 2]));
-    let both = [&speeds, rounded.as_ref().unwrap_or(&speeds)];
-    feet.iter().enumerate().map(|(index, &foot)| both.map(|jets| plus(foot, time, jets[index].gradient))).collect()
+    let image = |k: usize| match speeds[k].value.is_finite() {
+        true => plus(feet[k], time, speeds[k].gradient.map(|speed| if speed.is_nan() { 0.0 } else { speed })),
+        false => [f64::NAN; D],
+    };
+    (0..feet.len()).map(image).collect()
 }
 
 /// Whether characteristics between some that have these images may arrive in the window.
-fn may_arrive<const D: usize>(images: impl Iterator<Item = [[f64; D]; 2]>, window: &Bounds<D>) -> bool {
-    let (low, high) = hull(images.flatten().filter(|image| image.iter().all(|x| x.is_finite())));
+fn may_arrive<const D: usize>(images: impl Iterator<Item = [f64; D]>, window: &Bounds<D>) -> bool {
+    let (low, high) = hull(images.filter(|image| image.iter().all(|x| x.is_finite())));
     (0..D).all(|k| {
         // On this scale the margin suits data that grows exponentially too.
         let scaled = |x: f64| ((x - window.0[k].midpoint(window.1[k])) / sizes(window)[k]).asinh();
@@ -89,7 +89,7 @@ fn scan<const D: usize>(
     let mut on_rim = lattice(counts)
         .filter(|node| node.iter().any(|&index| index == 0 || index == along))
         .map(|node| ravel(node, counts));
-    let overshoots = on_rim.any(|node| dot(minus(feet[node], centre), minus(images[node][0], centre)) < 0.0);
+    let overshoots = on_rim.any(|node| dot(minus(feet[node], centre), minus(images[node], centre)) < 0.0);
     let found = hull(lattice([along; D]).filter(is_relevant).flat_map(corners).map(|corner| feet[corner]));
     ((found.0[0] < found.1[0]).then_some(found), overshoots)
 }

@@ -9,7 +9,9 @@
 use std::sync::Arc;
 
 use super::check::Check;
-use super::hopf_lax::{Effort, HORIZON, HopfLax, sign_everywhere};
+use super::cost::sign_everywhere;
+use super::hopf_lax::{Effort, HopfLax};
+use super::posed::HORIZON;
 use super::solution::{Outcome, scale};
 use super::survey::Survey;
 use super::{HamiltonJacobi, Route, SEAM_STEP, dependence};

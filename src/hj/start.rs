@@ -16,7 +16,7 @@ pub(super) fn at_start<const D: usize>(problem: &HamiltonJacobi, survey: &Survey
         // On a kink that has no gradient, one from beside it stands in. A closure's differences need the longer steps.
         let beside = |count: f64| from_fn(|k| field.wrapped(k, point[k] + count * (k + 1) as f64 * nudge[k]));
         let mut gradients =
-            [0.0, 1e-9, 1.0, -2.0].into_iter().map(|count| jets.at_points(&[beside(count)], 0.0)[0].gradient);
+            [0.0, 1e-9, 1.0, -2.0].into_iter().map(|count| jets.at_points(&[beside(count)])[0].gradient);
         let (gradient, value) = (gradients.find(|found| found.iter().all(|part| part.is_finite())), field.at(&point));
         Ok((value, gradient.filter(|_| value.is_finite()).ok_or_else(|| Field::not_finite(&point))?))
     };

@@ -25,7 +25,6 @@ pub(super) struct Survey<const D: usize> {
     pub hamiltonian: Vec<Jet<D>>,
     pub data_jets: Jets<D>,
     pub hamiltonian_jets: Jets<D>,
-    pub rounded_hamiltonian: Option<Jets<D>>,
     /// Whether a closure was found to have a kink.
     pub is_rough: bool,
 }
@@ -36,7 +35,7 @@ impl<const D: usize> Survey<D> {
         let data_jets = Jets::new(&problem.data.function, sizes(&corners(&problem.data.domain)));
         let features = [&problem.data.function.features(&region, true), known].concat();
         let points = [scattered(&region, if D == 3 { 20 } else { 48 }), around(&features, &region)].concat();
-        let data = data_jets.at_points(&points, 0.0);
+        let data = data_jets.at_points(&points);
         if let Some(index) = data.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
             return Err(Field::not_finite(&points[index]));
         }
@@ -57,19 +56,7 @@ impl<const D: usize> Survey<D> {
             return Err(undefined_hamiltonian(&slopes[index]));
         }
         let is_rough = is_rough || has_kink(&problem.function, &hamiltonian);
-        let rounded_hamiltonian = Jets::rounded(&problem.function, &with_zero(&slopes));
-        Ok(Self {
-            region,
-            features,
-            points,
-            data,
-            slopes,
-            hamiltonian,
-            data_jets,
-            hamiltonian_jets,
-            rounded_hamiltonian,
-            is_rough,
-        })
+        Ok(Self { region, features, points, data, slopes, hamiltonian, data_jets, hamiltonian_jets, is_rough })
     }
 
     /// The range of the data.
@@ -95,22 +82,16 @@ impl<const D: usize> Survey<D> {
             |data: &Jet<D>, hamiltonian: &Jet<D>| first_singular_time(&product(&hamiltonian.hessian, &data.hessian));
         let samples = (0..self.points.len()).map(|k| (time(&self.data[k], &self.hamiltonian[k]), self.points[k]));
         least(&self.region, samples, |points| {
-            let data = self.data_jets.at_points(points, 0.0);
+            let data = self.data_jets.at_points(points);
             let slopes: Vec<[f64; D]> = data.iter().map(|jet| jet.gradient).collect();
-            data.iter().zip(self.hamiltonian_jets.at_points(&slopes, 0.0)).map(|(data, jet)| time(data, &jet)).collect()
+            data.iter().zip(self.hamiltonian_jets.at_points(&slopes)).map(|(data, jet)| time(data, &jet)).collect()
         })
     }
 }
 
-/// Some slopes, with zero if that lies among them: the usual place of a kink.
-pub(super) fn with_zero<const D: usize>(slopes: &[[f64; D]]) -> Vec<[f64; D]> {
-    let (low, high) = hull(slopes.iter().copied());
-    slopes.iter().copied().chain((0..D).all(|k| low[k] <= 0.0 && 0.0 <= high[k]).then_some([0.0; D])).collect()
-}
-
 /// The Hamiltonian at some slopes. A speed that is infinite because the square of a tiny slope underflows is left unknown.
 pub(super) fn with_known_speeds<const D: usize>(hamiltonian: &Jets<D>, slopes: &[[f64; D]]) -> Vec<Jet<D>> {
-    let mut jets = hamiltonian.at_points(slopes, 0.0);
+    let mut jets = hamiltonian.at_points(slopes);
     for (jet, _) in jets.iter_mut().zip(slopes).filter(|(_, slope)| magnitude(**slope) < TINY_SLOPE) {
         jet.gradient = jet.gradient.map(|speed| if speed.is_finite() { speed } else { f64::NAN });
     }

@@ -4,6 +4,7 @@
 //! extrema and level crossings however it was given.
 
 mod chebyshev;
+mod cholesky;
 mod collocation;
 mod compensated;
 mod exponential;
@@ -12,14 +13,17 @@ pub(crate) mod interrupt;
 mod laplacian;
 mod legendre;
 mod order;
+mod pack;
 mod piecewise;
 mod poly;
 mod root;
 mod shape;
+mod span;
 mod surface;
 pub(crate) mod threads;
 
 pub(crate) use chebyshev::{NODES, interpolant, interpolate_smooth, projected_tail, tail, truncated};
+pub(crate) use cholesky::square_root;
 pub(crate) use collocation::{integrated, integrated_columns, newton_step, quadrature};
 pub(crate) use compensated::Compensated;
 pub(crate) use exponential::exponentials;
@@ -27,10 +31,12 @@ pub(crate) use fit::{Cut, Fit, Fitter, Guide, MOST_PANELS};
 pub(crate) use laplacian::solve_laplacian;
 pub(crate) use legendre::{differentiation, inner_roots, lagrange, legendre};
 pub(crate) use order::{ascending, sort_by_number};
+pub(crate) use pack::Pack;
 pub(crate) use piecewise::{Ends, Panel, Panels, Piecewise};
 pub(crate) use poly::{LANES, Lanes, Poly, PolyList};
 pub(crate) use root::{change_between, first_violation, rising_root};
 pub(crate) use shape::{Knot, turning_points};
+pub(crate) use span::Span;
 pub(crate) use surface::{Square, Surface, tail_of_columns, tails_of_rows};
 
 pub(crate) const EPSILON: f64 = f64::EPSILON;
@@ -69,6 +75,15 @@ pub(crate) fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
 /// The greatest absolute value of some numbers, or zero.
 pub(crate) fn magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
+}
+
+/// The numbers of the bits that are set.
+pub(crate) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
 }
 
 /// The mean of some numbers.

@@ -153,6 +153,11 @@ impl Field {
         Multivariate::closure(move |point: [f64; 2]| samples.0.interpolate(&samples.1, point, periodic))
     }
 
+    /// The distance between samples along an axis.
+    pub(crate) fn spacing(&self, axis: usize) -> Option<f64> {
+        self.samples.as_ref().map(|samples| samples.0.0[axis].width())
+    }
+
     pub(crate) fn is_sampled(&self) -> bool {
         self.samples.is_some()
     }
