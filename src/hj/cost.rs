@@ -98,18 +98,19 @@ impl<const D: usize> Cost<D> {
     }
 
     /// A bound above the cost and the slope that gives it, unless that is not within `radius` of `near`.
-    /// The search ends once the cost exceeds `to_beat`.
+    /// The search ends once the cost exceeds `to_beat`. A way that is just too long costs the excess times the radius,
+    /// so that must exceed the slopes of the data.
     pub fn above(&self, way: [f64; D], [to_beat, precision]: [f64; 2], near: [f64; D], radius: f64) -> Option<Peak<D>> {
         let is_enough = |peak: &Peak<D>| {
             peak.value >= to_beat || peak.bound - peak.value <= (0.1 * precision).max(0.01 * (to_beat - peak.bound))
         };
-        // Steeper slopes would only tell a millionth of the way, and in so large a search rounding can lose the peak.
-        let (slopes, radius) = (&self.slopes, radius.min(8.0 * magnitude(near) + 1e6 * to_beat.abs() / magnitude(way)));
+        let slopes = &self.slopes;
         let peak = maximise(|slope| self.below(way, slope), (near, [radius; D]), slopes, is_enough);
         // A peak on the rim of the search may be no peak at all.
         let around = padded(&(peak.place, peak.place), sizes(slopes).map(|size| 0.01 * size.min(radius)));
         let is_inside = (0..D).all(|k| slopes.0[k] < around.0[k] && around.1[k] < slopes.1[k]);
-        (is_inside && magnitude(minus(peak.place, near)) < 0.25 * radius).then_some(peak)
+        let bound = peak.bound + 4.0 * EPSILON * magnitude(peak.place) * magnitude(way);
+        (is_inside && magnitude(minus(peak.place, near)) < 0.25 * radius).then_some(Peak { bound, ..peak })
     }
 
     /// The best bound on what the feet in a box bring, with the slope that gives it and how far that was looked for.

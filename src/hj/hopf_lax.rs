@@ -178,6 +178,8 @@ impl<const D: usize> Search<'_, D> {
     /// Tries the foot from which a characteristic with some slope would arrive, and returns it.
     fn try_slope(&mut self, slope: [f64; D], gradient: &Bounds<D>) -> [f64; D] {
         let ((energy, speed, defect), time) = (self.cost.hamiltonian.at(slope), self.cost.time);
+        // For a steep slope, the cost is a small difference of large terms.
+        let defect = defect + 4.0 * EPSILON * energy.abs();
         let (foot, cost) = (plus(self.point, -time, speed), time * (dot(slope, speed) - energy + defect));
         if cost.is_finite() {
             self.offer(foot, [self.formula.data_at(foot), cost], slope, gradient);
@@ -192,7 +194,13 @@ impl<const D: usize> Search<'_, D> {
     /// Tries a foot whose slope is not known: where `H` has a kink, many feet share one.
     fn try_foot(&mut self, foot: [f64; D], data: &Minorant<D>, near: [f64; D], radius: f64) {
         let margins = [self.best.value - data.value, self.best.value - self.target.get()];
-        if let Some(peak) = self.cost.above(minus(self.point, foot), margins, near, radius) {
+        let way = minus(self.point, foot);
+        let steepest = magnitude(data.gradient.0.into_iter().chain(data.gradient.1).filter(|part| part.is_finite()));
+        // Steeper slopes would only tell a millionth of the way, and in so large a search rounding can lose the peak.
+        let useful = 1e6 * margins[0].abs() / magnitude(way) + 8.0 * steepest;
+        let near = near.map(|part| part.max(-useful).min(useful));
+        let radius = radius.min(useful) + 8.0 * magnitude(near).max(steepest);
+        if let Some(peak) = self.cost.above(way, margins, near, radius) {
             self.offer(foot, [data.value, peak.bound], peak.place, &data.gradient);
         }
     }
@@ -217,7 +225,7 @@ impl<const D: usize> Search<'_, D> {
                 if cheapest == middle { data } else { Minorant { value: self.formula.data_at(cheapest), ..data } };
             let may_win = data.value + self.cost_below(cheapest, slope) < self.target.get();
             if (has_missed || data.slope == [0.0; D]) && may_win {
-                self.try_foot(cheapest, &data, slope, radius + 8.0 * magnitude(slope));
+                self.try_foot(cheapest, &data, slope, radius);
             }
         }
         // Where the plane already hugs the data, only smaller boxes can lead to a better foot.

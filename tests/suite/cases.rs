@@ -31,8 +31,9 @@ fn failure(case: &Value, folder: &Path) -> Option<String> {
 #[test]
 fn every_case_holds() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    let text = ["arrays", "traps", "reports", "files", "sources", "places", "contacts", "histories", "viscous", "planes"]
-        .map(|group| std::fs::read_to_string(folder.join(group).with_extension("jsonl")).unwrap());
+    let text =
+        ["arrays", "traps", "reports", "files", "sources", "places", "contacts", "histories", "viscous", "planes"]
+            .map(|group| std::fs::read_to_string(folder.join(group).with_extension("jsonl")).unwrap());
     let cases: Vec<Value> =
         text.iter().flat_map(|group| group.lines()).map(|line| serde_json::from_str(line).unwrap()).collect();
     let failures: Vec<String> =

@@ -47,6 +47,20 @@ impl<const D: usize> Bending<D> {
     }
 }
 
+impl<const D: usize> Bending<D> {
+    /// A bound for those steps only that are across some vector within `normal`. For them `(middle·step)²` is at most
+    /// `Σ radii · Σ radius·step²`, so any multiple of the difference may be taken off. This one loses least.
+    fn keep_across(&mut self, normal: &[Span; D]) {
+        let (middle, radii) = (normal.map(Span::middle), normal.map(Span::radius));
+        let (length, doubt) = (magnitude(middle), radii.iter().sum::<f64>());
+        if 2.0 * doubt < length {
+            let weight = magnitude(self.smooth.into_iter().flatten()) / (length * doubt.max(1e-3 * length));
+            let entry = |i: usize, j: usize| middle[i] * middle[j] - f64::from(i == j) * doubt * radii[i];
+            self.smooth = from_fn(|i| from_fn(|j| self.smooth[i][j] - weight * entry(i, j)));
+        }
+    }
+}
+
 impl<const D: usize> Enclosed<D> {
     pub fn unknown() -> Self {
         let hessian = [[Span::ALL; D]; D];
@@ -67,6 +81,8 @@ struct Curvature<const D: usize> {
     worst: Spans<D>,
     sharp: [[f64; D]; D],
     may_bend: bool,
+    /// The gradients of the arguments that vanish, because the shares of their kink are strictly mixed.
+    pinned: Vec<[Span; D]>,
 }
 
 impl<const D: usize> Curvature<D> {
@@ -120,6 +136,10 @@ fn add_to<const D: usize>(total: &mut [Span; D], weight: Span, vector: &[Span; D
     (0..D).for_each(|k| total[k] = total[k] + weight * vector[k]);
 }
 
+fn is_mixed(shares: &[Span]) -> bool {
+    shares.iter().map(|share| share.square().1).sum::<f64>() < 1.0
+}
+
 /// A sine and its derivative, with the angles advanced by some quarter turns.
 fn wave(angles: Span, turns: u64) -> [Span; 2] {
     let [first, last] = [angles.0, angles.1].map(|angle| (angle * FRAC_2_PI).floor());
@@ -138,6 +158,10 @@ fn wave(angles: Span, turns: u64) -> [Span; 2] {
 impl<const D: usize> Graph<D> {
     /// Bounds over a box, with the bending of `side` times the function. Only gradients with shares within some
     /// `limits` count. It is `None` if there are none, or if the function is undefined throughout.
+    ///
+    /// With limits, the bounds also hold for the smooth function that any such shares give when they are frozen. That
+    /// touches this one wherever they are its own, and lies below it if the kinks bend up. Mixed shares belong to points
+    /// on a kink, so the bending is then only for steps from one such point to another.
     pub fn enclose(&self, part: &[Span; D], limits: &[(usize, Span)], side: f64) -> Option<Enclosed<D>> {
         let blank = Slot {
             value: Span::ZERO,
@@ -152,13 +176,14 @@ impl<const D: usize> Graph<D> {
         limits.iter().for_each(|&(share, limit)| shares[share] = limit);
         let mut scratch = Vec::new();
         for &term in &self.live {
-            self.enclose_term(term, part, &mut slots, &mut shares, &mut scratch)?;
+            self.enclose_term(term, part, !limits.is_empty(), &mut slots, &mut shares, &mut scratch)?;
         }
         let result = &mut slots[self.result()];
         (result.weight, result.is_used) = (Span(1.0, 1.0), true);
         let (value, gradient) = result.is_defined.then_some((result.value, result.gradient.map(Span::checked)))?;
         let zero = [[Span::ZERO; D]; D];
-        let mut sum = Curvature { side, hessian: zero, worst: zero, sharp: [[0.0; D]; D], may_bend: false };
+        let mut sum =
+            Curvature { side, hessian: zero, worst: zero, sharp: [[0.0; D]; D], may_bend: false, pinned: Vec::new() };
         let mut loosest_share = None;
         for &term in self.live.iter().rev() {
             if slots[term].is_used {
@@ -168,6 +193,7 @@ impl<const D: usize> Graph<D> {
         let whole = |lower: Spans<D>| from_fn(|i| from_fn(|j| lower[i.max(j)][i.min(j)].checked()));
         let mut bending = if sum.may_bend { Bending::above(&whole(sum.worst)) } else { Bending::NONE };
         bending.sharp = from_fn(|i| from_fn(|j| bending.sharp[i][j] + sum.sharp[i.max(j)][i.min(j)]));
+        sum.pinned.iter().for_each(|normal| bending.keep_across(normal));
         Some(Enclosed { value, gradient, hessian: whole(sum.hessian), bending, loosest_share })
     }
 
@@ -175,6 +201,7 @@ impl<const D: usize> Graph<D> {
         &self,
         term: usize,
         part: &[Span; D],
+        is_limited: bool,
         slots: &mut [Slot<D>],
         shares: &mut [Span],
         scratch: &mut Vec<(f64, f64)>,
@@ -236,6 +263,9 @@ impl<const D: usize> Graph<D> {
                     add_to(gradient, shares[k], &argument(k).gradient);
                 }
                 (range.clone().map(|k| shares[k].square().0).sum::<f64>() <= 1.0 + 1e-14).then_some(())?;
+                if is_limited && value.0 == 0.0 {
+                    value.0 = range.clone().map(|k| (shares[k] * argument(k).value).0).sum::<f64>().min(0.0);
+                }
             }
             &Term::Switch { test, branches, bend } => {
                 let ([a, b], side) = (branches.map(|k| &slots[k]), &slots[self.arguments[test]]);
@@ -246,6 +276,7 @@ impl<const D: usize> Graph<D> {
                     shares[test] = shares[test].within(range)?;
                 }
                 *value = match takes {
+                    [true, true] if is_limited => a.value.hull(b.value),
                     [true, true] if bend > 0.0 => Span(a.value.0.max(b.value.0), a.value.1.max(b.value.1)),
                     [true, true] if bend < 0.0 => Span(a.value.0.min(b.value.0), a.value.1.min(b.value.1)),
                     [true, true] => a.value.hull(b.value),
@@ -301,9 +332,10 @@ impl<const D: usize> Graph<D> {
             Term::Length(range) => {
                 for i in range.clone() {
                     let a = slots[self.arguments[i]].gradient;
-                    if value.0 == 0.0 {
+                    if value.0 <= 0.0 {
                         sum.add_square(weight * KINK, &a);
                         note(i, a.map(|part| part * 2.0));
+                        sum.pinned.extend(is_mixed(&shares[range.clone()]).then_some(a));
                     }
                     // By Lagrange's identity, the curvature across the vector is a sum of squares.
                     for j in (range.start..i).filter(|_| value.0 > 0.0) {
@@ -326,6 +358,7 @@ impl<const D: usize> Graph<D> {
                     };
                     sum.add_square(weight * jump * KINK, &direction);
                     note(test, turn);
+                    sum.pinned.extend(is_mixed(&shares[test..=test]).then_some(normal));
                 }
                 let Span(low, high) = shares[test] * 0.5;
                 for (branch, share) in

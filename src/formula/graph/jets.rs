@@ -80,6 +80,12 @@ fn dot<const D: usize>(a: &[Pack; D], b: &[Pack; D]) -> Pack {
     sum
 }
 
+impl<const D: usize> Tape<D> {
+    pub fn shares(&self, lane: usize) -> impl Iterator<Item = f64> {
+        self.old.iter().map(move |share| share.0[lane])
+    }
+}
+
 impl<const D: usize> Slot<D> {
     /// Adds the weight of a term that uses it, times the derivative of that term by it.
     #[inline(always)]

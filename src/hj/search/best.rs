@@ -19,8 +19,8 @@ pub(super) struct Best<const D: usize> {
     /// The least that a cell might bring which was given up, and one which only seemed to be closed.
     pub feared: f64,
     pub unproved: f64,
-    /// The foot and slope of the best characteristic, and of the latest.
-    pub found: [([f64; D], [f64; D]); 2],
+    /// The foot, slope and [shares](Trial::shares) of the best characteristic, and of the latest.
+    pub found: [([f64; D], [f64; D], usize); 2],
     /// How many cells have been open, and at how many the next foot is tried.
     pub cells: usize,
     pub due: usize,
@@ -28,7 +28,7 @@ pub(super) struct Best<const D: usize> {
 
 impl<const D: usize> Best<D> {
     pub fn new(search: &Search<D>, point: [f64; D]) -> Self {
-        let (value, found) = (f64::INFINITY, [([f64::NAN; D], [f64::NAN; D]); 2]);
+        let (value, found) = (f64::INFINITY, [([f64::NAN; D], [f64::NAN; D], 0); 2]);
         let (floor, due) = (search.floor, if search.route == Route::Characteristics { 0 } else { FIRST_TRY });
         Self {
             point,
@@ -51,7 +51,7 @@ impl<const D: usize> Best<D> {
         // Between equals a characteristic is the better, since it can close a sheet.
         let is_better = noise.is_finite() && trial.value < self.value + f64::from(trial.has_converged) * noise;
         if trial.has_converged {
-            self.found[usize::from(!is_better)..].fill((trial.foot, trial.slope));
+            self.found[usize::from(!is_better)..].fill((trial.foot, trial.slope, trial.shares));
         }
         if is_better {
             (self.value, self.slope, self.target) = (trial.value, trial.slope, self.target.min(trial.value - noise));

@@ -27,6 +27,8 @@ const BLOCK: [usize; 2] = [64, 16];
 /// The cells that a mesh may visit, some seconds' worth; but at least and at most so many for each point.
 const VISITS_PER_MESH: usize = 4_000_000;
 const VISITS_PER_POINT: [usize; 2] = [128, 50_000];
+/// How many times that a hard block may visit.
+const MOST_EXTRA: usize = 8;
 /// Cells are halved for many points at once until there are so many, after which their values must thin them out.
 const MOST_SHARED: usize = 128;
 /// How many periods away a foot is looked for.
@@ -49,7 +51,7 @@ pub(in crate::hj) fn solve<const D: usize>(
     search.root(true)?;
     let (counts, points) = (mesh.counts::<D>(), mesh.cells());
     let side = if points >= 16 * BLOCK[D - 2].pow(D as u32) { BLOCK } else { TILE }[D - 2];
-    let (blocks, budget) = (
+    let (blocks, share) = (
         counts.map(|count| count.div_ceil(side)),
         (VISITS_PER_MESH / points).clamp(VISITS_PER_POINT[0], VISITS_PER_POINT[1]),
     );
@@ -58,27 +60,32 @@ pub(in crate::hj) fn solve<const D: usize>(
         Mutex::new((0..=D).map(|_| vec![0.0; points]).collect::<Vec<_>>()),
         AS_SCHEME.max(tolerance) * spread * points as f64,
     );
-    let gaps = try_mapped(blocks.iter().product(), |number| {
+    let search_block = |number: usize, allowance: usize| {
         let (first, mut gaps) = (unravel(number, blocks).map(|block| side * block), [0.0; 2]);
-        search.fill(
-            &centres,
-            (first, from_fn(|k| side.min(counts[k] - first[k]))),
-            budget,
-            &mut |(first, sides), found| {
-                let mut columns = columns.lock().expect("no writer fails");
-                for (index, best) in lattice(sides).zip(found) {
-                    let (cell, slope) =
-                        (ravel(from_fn(|k| first[k] + index[k]), counts), search.posed.slope_back(best.slope));
-                    (columns[0][cell], gaps) = (search.posed.sign * best.value, plus(gaps, 1.0, best.gaps()));
-                    (0..D).for_each(|k| columns[k + 1][cell] = slope[k]);
-                }
-                gaps[0] <= most
-            },
-        );
+        let block = (first, from_fn(|k| side.min(counts[k] - first[k])));
+        search.fill(&centres, block, [share, allowance], &mut |(first, sides), found| {
+            let mut columns = columns.lock().expect("no writer fails");
+            for (index, best) in lattice(sides).zip(found) {
+                let (cell, slope) =
+                    (ravel(from_fn(|k| first[k] + index[k]), counts), search.posed.slope_back(best.slope));
+                (columns[0][cell], gaps) = (search.posed.sign * best.value, plus(gaps, 1.0, best.gaps()));
+                (0..D).for_each(|k| columns[k + 1][cell] = slope[k]);
+            }
+            gaps[0] <= most
+        });
         if gaps[0] <= most { Ok(gaps) } else { Err(()) }
-    });
-    let total =
-        Some(gaps.ok()?.into_iter().fold([0.0; 2], |sum, gaps| plus(sum, 1.0, gaps))).filter(|gaps| gaps[0] <= most)?;
+    };
+    let mut gaps = try_mapped(blocks.iter().product(), |number| search_block(number, share)).ok()?;
+    let sum = |gaps: &[[f64; 2]]| gaps.iter().fold([0.0; 2], |sum, &gaps| plus(sum, 1.0, gaps));
+    // If a few blocks spoil the mean, they are searched again with more visits.
+    let allowed = tolerance * spread * points as f64;
+    let hard: Vec<_> = (0..gaps.len()).filter(|&number| gaps[number][0] > allowed / gaps.len() as f64).collect();
+    if sum(&gaps)[0] > allowed && 2 * hard.len() < gaps.len() {
+        let allowance = share * (gaps.len() / hard.len()).min(MOST_EXTRA);
+        let again = try_mapped(hard.len(), |k| search_block(hard[k], allowance)).ok()?;
+        hard.into_iter().zip(again).for_each(|(number, found)| gaps[number] = found);
+    }
+    let total = Some(sum(&gaps)).filter(|gaps| gaps[0] <= most)?;
     let [error, unproved] = total.map(|gap| gap / points as f64);
     let has_formulas = search.data.graph.is_some() && search.hamiltonian.graph.is_some();
     let is_proved = has_formulas && notes.is_empty() && error.max(unproved) <= tolerance * spread;
@@ -90,7 +97,7 @@ pub(in crate::hj) fn solve<const D: usize>(
     }
     let evaluate = move |point: &[f64]| {
         let mut found = None;
-        search.fill(&from_fn(|k| vec![point[k]]), ([0; D], [1; D]), VISITS_PER_POINT[1], &mut |_, best| {
+        search.fill(&from_fn(|k| vec![point[k]]), ([0; D], [1; D]), [VISITS_PER_POINT[1]; 2], &mut |_, best| {
             found.replace(best[0]).is_none()
         });
         let tied = || Error::Limit(format!("the characteristics that reach {point:?} cannot be told apart"));
@@ -148,7 +155,7 @@ impl<const D: usize> Search<D> {
         &self,
         centres: &[Vec<f64>; D],
         block: Block<D>,
-        budget: usize,
+        effort: [usize; 2],
         take: &mut dyn FnMut(Block<D>, &[Best<D>]) -> bool,
     ) {
         let centre = |first: [usize; D], index: [usize; D]| from_fn(|k| centres[k][first[k] + index[k]]);
@@ -157,7 +164,7 @@ impl<const D: usize> Search<D> {
         };
         let Some(root) = self.root(false) else { return };
         let (whole, side) = (place(block), TILE[D - 2]);
-        let (mut tile, rings) = (Tile::new(self, budget), [const { OnceCell::new() }; MOST_LAPS]);
+        let (mut tile, rings) = (Tile::new(self, effort), [const { OnceCell::new() }; MOST_LAPS]);
         for number in lattice(block.1.map(|count| count.div_ceil(side))) {
             let own: Block<D> =
                 (from_fn(|k| block.0[k] + side * number[k]), from_fn(|k| side.min(block.1[k] - side * number[k])));

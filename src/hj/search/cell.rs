@@ -1,4 +1,7 @@
 //! A box of feet, with what is proved about all its characteristics. It is made once and serves every point.
+//!
+//! A kink sends out a fan however small the box is. So a cell may also limit the kink's [shares](crate::formula::Graph),
+//! which number the characteristics of the fan.
 
 use std::array::from_fn;
 use std::sync::OnceLock;
@@ -7,7 +10,7 @@ use std::sync::atomic::Ordering;
 use super::Search;
 use super::bounded::{Spans, halves, tighten};
 use super::newton::Trial;
-use super::sheet::Sheet;
+use super::sheet::{Limits, Sheet};
 use crate::formula::Enclosed;
 use crate::hj::Route;
 use crate::hj::matrix::{Matrix, apply, dot, inverse, jacobian, minus, plus};
@@ -17,6 +20,10 @@ use crate::space::{Jet, greatest, lattice};
 
 /// The share of its half width by which a cell's bounds reach beyond it.
 const ROOM: f64 = 0.25;
+/// A cell sends out a fan if that is so many times as wide as itself.
+const WIDE: f64 = 4.0;
+/// A share is halved down to so many times the cell's part of the domain. Further cuts only repeat the same feet.
+const FINEST_SHARE: f64 = 16.0;
 
 /// The characteristics of a smooth cell to first order. A box would fit their image badly where it is thin and oblique.
 pub(super) struct Linear<const D: usize> {
@@ -49,7 +56,7 @@ pub(super) struct Cell<const D: usize> {
     /// The axis along which halving tightens the bounds most, unless it is better to halve a share of a kink.
     pub axis: usize,
     share: Option<(usize, Span)>,
-    limits: Vec<(usize, Span)>,
+    limits: Limits,
     halves: OnceLock<Vec<Self>>,
 }
 
@@ -80,15 +87,24 @@ impl<const D: usize> Linear<D> {
 }
 
 impl<const D: usize> Search<D> {
-    /// The cell of some feet, unless no characteristic starts there.
-    pub(super) fn cell(&self, feet: Spans<D>, limits: Vec<(usize, Span)>, sheet: Option<Sheet<D>>) -> Option<Cell<D>> {
+    /// The cell of some feet and shares, unless no characteristic starts there.
+    pub(super) fn cell(&self, feet: Spans<D>, mut limits: Limits, sheet: Option<Sheet<D>>) -> Option<Cell<D>> {
         let (cost, half, centre) = (&self.posed.cost, feet.map(Span::radius), feet.map(Span::middle));
         // All is proved for a little more, so that a characteristic from just outside also closes the cell.
         let roomy = |side: Span| side.padded(ROOM * side.radius());
         let around: Spans<D> = from_fn(|k| roomy(feet[k]).within(self.unbroken[k]).unwrap_or(feet[k]));
-        let shares: Vec<_> = limits.iter().map(|&(share, limit)| (share, roomy(limit))).collect();
+        let mut shares: Limits = limits.iter().map(|&(share, limit)| (share, roomy(limit))).collect();
         let (mut data, w) = (self.data.enclose(&around, &shares, -1.0)?, self.data.jet_at(centre));
-        tighten(&mut data, &around, centre, &w);
+        // The Hopf–Lax formula compares all feet, so its bounds on values need the gradients for all shares.
+        let is_part = self.route == Route::HopfLax && !limits.is_empty();
+        let mut whole = if is_part { self.data.enclose(&around, &[], -1.0)? } else { data };
+        tighten(&mut whole, &around, centre, &w);
+        if is_part && whole.is_smooth() {
+            limits.clear();
+        }
+        if !is_part || limits.is_empty() {
+            (data, shares) = (whole, Limits::new());
+        }
         let (middle, doubt) = (data.gradient.map(Span::middle), data.gradient.map(Span::radius));
         let own = if data.is_smooth() && w.is_finite() { w.gradient } else { middle };
         let (mut hamiltonian, h) = (self.hamiltonian.enclose(&data.gradient, &[], 1.0)?, self.hamiltonian.jet_at(own));
@@ -99,8 +115,9 @@ impl<const D: usize> Search<D> {
             let arrivals = (feet[k] + travel[k]).checked();
             arrivals.padded(8.0 * EPSILON * (feet[k].abs().1 + travel[k].abs().0).min(f64::MAX))
         });
+
         // On the cell, the data is above the plane with its own slope by its gradient, and by its curvature.
-        let off: [f64; D] = from_fn(|k| doubt[k] + (own[k] - middle[k]).abs());
+        let off: [f64; D] = from_fn(|k| whole.gradient[k].radius() + (own[k] - whole.gradient[k].middle()).abs());
         let sag = 0.5 * dot(apply(&data.bending.smooth.map(|row| row.map(f64::abs)), half), half);
         let base = w.value - if data.is_smooth() { sag.min(dot(off, half)) } else { dot(off, half) };
         let slope = if self.route == Route::HopfLax { cost.allowed(own) } else { own };
@@ -109,22 +126,24 @@ impl<const D: usize> Search<D> {
             Route::HopfLax => {
                 let energy = if slope == own { h.value } else { self.hamiltonian.at(slope) };
                 let tilt = dot(minus(slope, own).map(f64::abs), half);
-                (data.value.0 + self.level_cost, base - tilt - cost.time * energy)
+                (whole.value.0 + self.level_cost, base - tilt - cost.time * energy)
             }
             // Concave data lies below its tangents, whose slopes are within `off`.
             Route::Hopf => (f64::NAN, w.value - cost.time * h.value - 2.0 * dot(off, image.map(Span::radius))),
             _ => (f64::NAN, f64::NAN),
         };
+
         // An unbounded slope still leaves the choice to the lengths of the sides.
         let axis =
             greatest::<D>(from_fn(|k| if limits.is_empty() { doubt[k].clamp(1e-100, 1e100) } else { 1.0 } * half[k]));
-        let is_wide = magnitude(travel.map(Span::radius)) > 4.0 * half[axis];
+        let is_wide = magnitude(travel.map(Span::radius)) > WIDE * half[axis];
         let has_fan = self.route == Route::HopfLax && is_wide && !is_smooth;
-        let share = data.loosest_share.filter(|share| is_wide && share.2 * D as f64 >= magnitude(doubt));
+        let share = self.share_to_halve([&data, &hamiltonian], &limits, half[axis]).filter(|_| is_wide);
         let steepest = magnitude(data.gradient.map(|side| side.abs().1)).min(self.steepest);
         // Newton's method finds a characteristic only so closely.
         let [feet_found, slopes] = [(around, 1e-9 * self.length), (data.gradient, 1e-7 * steepest)]
             .map(|(sides, blur)| sides.map(|side| side.padded(blur)));
+        let own_sheet = Sheet { feet: feet_found, slopes, limits: shares };
         Some(Cell {
             feet,
             centre,
@@ -133,23 +152,40 @@ impl<const D: usize> Search<D> {
             level: level.max(f64::NEG_INFINITY),
             height: if height.is_finite() { height } else { f64::NEG_INFINITY },
             slope: if height.is_finite() { slope } else { [0.0; D] },
-            sheet: sheet
-                .or_else(|| self.is_one_sheet(&data, &hamiltonian).then_some(Sheet { feet: feet_found, slopes })),
+            sheet: sheet.or_else(|| self.is_one_sheet(&data, &hamiltonian).then_some(own_sheet)),
             linear: is_smooth.then(|| Linear::new(cost.time, &feet, [(&w, &data), (&h, &hamiltonian)])).flatten(),
-            fan: has_fan.then_some(if base >= data.value.0 { (base, own) } else { (data.value.0, [0.0; D]) }),
+            fan: has_fan.then_some(if base >= whole.value.0 { (base, own) } else { (whole.value.0, [0.0; D]) }),
             is_smooth,
             is_resolved: magnitude(data.hessian.into_iter().flatten().map(Span::radius))
                 <= magnitude(w.hessian.into_iter().flatten()),
             seems_linear: OnceLock::new(),
             axis,
-            // Hopf's formula has no bound for a whole fan, so it cuts the fan too.
-            share: share.filter(|_| self.route == Route::Hopf).map(|(share, range, _)| {
-                let limit = limits.iter().find(|limit| limit.0 == share);
-                (share, limit.and_then(|limit| limit.1.within(range)).unwrap_or(range))
-            }),
+            share,
             limits,
             halves: OnceLock::new(),
         })
+    }
+
+    /// The share that leaves the slopes of a cell most open, if halving it narrows the fan.
+    fn share_to_halve(
+        &self,
+        [data, hamiltonian]: [&Enclosed<D>; 2],
+        limits: &Limits,
+        half: f64,
+    ) -> Option<(usize, Span)> {
+        let (share, range, effect) = data.loosest_share?;
+        let is_worth = match self.route {
+            // A kink that bends down holds no minimum. Slopes on a line through the kink of `H` have only two speeds.
+            Route::HopfLax => {
+                data.bending.sharp == [[0.0; D]; D]
+                    && (hamiltonian.is_smooth() || data.gradient.map(Span::middle) != [0.0; D])
+            }
+            route => route == Route::Hopf,
+        };
+        let is_loose = effect * D as f64 >= magnitude(data.gradient.map(Span::radius))
+            && range.radius() >= FINEST_SHARE * half / self.length;
+        let limit = limits.iter().find(|limit| limit.0 == share).and_then(|limit| limit.1.within(range));
+        (is_worth && is_loose).then_some((share, limit.unwrap_or(range)))
     }
 }
 
@@ -183,7 +219,7 @@ impl<const D: usize> Cell<D> {
         side.0 < side.middle() && side.middle() < side.1
     }
 
-    fn parts(&self) -> [(Spans<D>, Vec<(usize, Span)>); 2] {
+    fn parts(&self) -> [(Spans<D>, Limits); 2] {
         match self.share {
             Some((share, range)) => range.halves().map(|half| {
                 let others = self.limits.iter().copied().filter(|limit| limit.0 != share);
@@ -197,7 +233,9 @@ impl<const D: usize> Cell<D> {
         self.halves.get_or_init(|| {
             search.made.fetch_add(2, Ordering::Relaxed);
             let mut cells = Vec::with_capacity(2);
-            cells.extend(self.parts().into_iter().filter_map(|(feet, limits)| search.cell(feet, limits, self.sheet)));
+            cells.extend(
+                self.parts().into_iter().filter_map(|(feet, limits)| search.cell(feet, limits, self.sheet.clone())),
+            );
             cells
         })
     }

@@ -28,6 +28,8 @@ pub(super) struct Trial<const D: usize> {
     /// The guess, and afterwards what was found. Without a slope, it starts from that of the data.
     pub foot: [f64; D],
     pub slope: [f64; D],
+    /// Where its shares of the data's kinks start in [`Workspace::shares`].
+    pub shares: usize,
     /// What it brings, which is infinite if it failed, and how much that may be off.
     pub value: f64,
     pub doubt: f64,
@@ -48,6 +50,7 @@ impl<const D: usize> Trial<D> {
             point,
             foot,
             slope,
+            shares: 0,
             value,
             doubt: 0.0,
             has_converged: false,
@@ -62,11 +65,12 @@ impl<const D: usize> Trial<D> {
 pub(super) struct Workspace<const D: usize> {
     tapes: [Tape<D>; 2],
     jets: [PackedJet<D>; 2],
+    pub shares: Vec<f64>,
 }
 
 impl<const D: usize> Workspace<D> {
     pub fn new() -> Self {
-        Self { tapes: Default::default(), jets: [PackedJet::ZERO; 2] }
+        Self { tapes: Default::default(), jets: [PackedJet::ZERO; 2], shares: Vec::new() }
     }
 }
 
@@ -210,9 +214,9 @@ impl<const D: usize> Search<D> {
 }
 
 /// Takes up to [`LANES`] trials to their ends, side by side.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
 pub(super) fn follow<const D: usize>(search: &Search<D>, trials: &mut [Trial<D>], room: &mut Workspace<D>) {
-    let (time, Workspace { tapes, jets: [data, hamiltonian] }) = (search.posed.cost.time, &mut *room);
+    let (time, Workspace { tapes, jets: [data, hamiltonian], shares }) = (search.posed.cost.time, &mut *room);
     let mut state =
         [packed(trials, |trial| trial.point), packed(trials, |trial| trial.foot), packed(trials, |trial| trial.slope)];
     let ([steepest], blur) = (packed(trials, |trial| [trial.steepest]), packed(trials, |trial| trial.blur));
@@ -289,6 +293,8 @@ pub(super) fn follow<const D: usize>(search: &Search<D>, trials: &mut [Trial<D>]
             if (!lost & if is_smooth { converged | would_converge } else { converged }) >> lane & 1 == 1 {
                 (trial.foot, trial.slope) = (foot, plus(slope, 1.0, of(&step.slope, lane)));
                 (trial.value, trial.doubt, trial.has_converged) = (step.value.0[lane], doubt.0[lane], true);
+                trial.shares = shares.len();
+                shares.extend(tapes[0].shares(lane));
             } else if (lost | late) >> lane & 1 == 1 {
                 trial.slope = slope;
             } else {

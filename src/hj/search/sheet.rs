@@ -4,22 +4,27 @@ use std::array::from_fn;
 
 use super::Search;
 use super::bounded::Spans;
-use super::cell::Cell;
 use crate::formula::{Bending, Enclosed};
 use crate::hj::Route;
 use crate::hj::matrix::{apply, dot};
 use crate::numeric::{Span, magnitude, square_root};
 
+/// The numbers of some shares of the data's kinks, and their ranges.
+pub(super) type Limits = Vec<(usize, Span)>;
+
 /// Feet and slopes among which no two characteristics meet.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Sheet<const D: usize> {
     pub feet: Spans<D>,
     pub slopes: Spans<D>,
+    /// Between two feet on one kink the data only bends along it, so a proof may hold for some shares alone.
+    pub limits: Limits,
 }
 
 impl<const D: usize> Sheet<D> {
-    pub fn holds(&self, foot: [f64; D], slope: [f64; D]) -> bool {
+    pub fn holds(&self, foot: [f64; D], slope: [f64; D], shares: &[f64]) -> bool {
         (0..D).all(|k| self.feet[k].holds(foot[k]) && self.slopes[k].holds(slope[k]))
+            && self.limits.iter().all(|&(share, limit)| limit.holds(shares[share]))
     }
 }
 
@@ -52,15 +57,5 @@ impl<const D: usize> Search<D> {
             Route::Hopf => cannot_cross(time, n, a).is_some(),
             _ => false,
         }
-    }
-
-    /// The sheet that holds a cell and a characteristic beside it, if there is one.
-    pub(super) fn sheet_with(&self, cell: &Cell<D>, (foot, slope): ([f64; D], [f64; D])) -> Option<Sheet<D>> {
-        let widened = |sides: &Spans<D>, point: [f64; D]| from_fn(|k| sides[k].hull(Span(point[k], point[k])));
-        let sheet = Sheet { feet: widened(&cell.feet, foot), slopes: widened(&cell.slopes, slope) };
-        (cell.sheet.is_some() && (0..D).all(|k| self.unbroken[k].holds(foot[k]))).then_some(())?;
-        let (data, hamiltonian) =
-            (self.data.enclose(&sheet.feet, &[], -1.0)?, self.hamiltonian.enclose(&sheet.slopes, &[], 1.0)?);
-        self.is_one_sheet(&data, &hamiltonian).then_some(sheet)
     }
 }

@@ -21,27 +21,39 @@ pub(super) struct Tile<'a, const D: usize> {
     pub points: Vec<Best<D>>,
     /// Their coordinates once more, in a form for vector code.
     places: [Column; D],
+    /// After how many open cells a point settles for less than a proof to round-off.
+    patience: usize,
     /// How many cells may be visited for each point, and how many more for all.
-    share: usize,
+    allowance: usize,
     budget: usize,
     trials: Vec<Trial<D>>,
     room: Workspace<D>,
 }
 
 impl<'a, const D: usize> Tile<'a, D> {
-    pub fn new(search: &'a Search<D>, share: usize) -> Self {
-        let places = [[0.0; MOST_POINTS]; D];
-        Self { search, points: Vec::new(), places, share, budget: 0, trials: Vec::new(), room: Workspace::new() }
+    pub fn new(search: &'a Search<D>, [patience, allowance]: [usize; 2]) -> Self {
+        let (places, patience) = ([[0.0; MOST_POINTS]; D], patience.min(CELLS_FOR_PROOF));
+        Self {
+            search,
+            points: Vec::new(),
+            places,
+            patience,
+            allowance,
+            budget: 0,
+            trials: Vec::new(),
+            room: Workspace::new(),
+        }
     }
 
     pub fn begin(&mut self, points: impl Iterator<Item = [f64; D]>) {
         let search = self.search;
         self.points.clear();
+        self.room.shares.clear();
         for (bit, point) in points.enumerate() {
             self.points.push(Best::new(search, point));
             (0..D).for_each(|k| self.places[k][bit] = point[k]);
         }
-        self.budget = self.share * self.points.len();
+        self.budget = self.allowance * self.points.len();
         // Straight downhill, a distance function falls as fast as any data with its slope can.
         let Some((drift, fall)) = search.fastest_fall else { return };
         for points in self.points.chunks_mut(LANES) {
@@ -80,7 +92,7 @@ impl<'a, const D: usize> Tile<'a, D> {
 
     /// Halves some cells, all at once and again and again, until they are closed for every point or the budget is spent.
     fn search(&mut self, mut visits: Vec<Visit<'_, D>>) {
-        let (search, patience, mut generation) = (self.search, self.share.min(CELLS_FOR_PROOF), 0);
+        let (search, patience, mut generation) = (self.search, self.patience, 0);
         let concession = |cells: usize| FIRST_CONCESSION * (cells as f64 / patience as f64).powi(3);
         while !visits.is_empty() {
             heed();
@@ -89,8 +101,8 @@ impl<'a, const D: usize> Tile<'a, D> {
             }
             self.budget = self.budget.saturating_sub(visits.len());
             for mut visit in std::mem::take(&mut visits) {
-                if !visit.cell.is_smooth && generation % D == 0 {
-                    visit.close_kink(search, &self.points, (23 * generation / D % MOST_POINTS) as u32);
+                if generation % D == 0 {
+                    visit.close_fan(search, &self.points, (23 * generation / D % MOST_POINTS) as u32);
                 }
                 let is_last = self.budget == 0 || !visit.cell.is_divisible();
                 for bit in bits(visit.open) {
@@ -119,7 +131,7 @@ impl<'a, const D: usize> Tile<'a, D> {
             visit.open = may_win(visit.cell, visit.shift, &self.places, &targets, visit.open & unsettled);
             for bit in bits(visit.open) {
                 let best = &mut self.points[bit];
-                if visit.is_exhausted(best) {
+                if visit.is_exhausted(best, &self.room.shares) {
                     visit.close(bit);
                     continue;
                 }

@@ -25,7 +25,7 @@ pub(super) struct Visit<'a, const D: usize> {
 }
 
 /// Those of the open points that a cell can reach with less than their target.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
 pub(super) fn may_win<const D: usize>(
     cell: &Cell<D>,
     shift: [f64; D],
@@ -72,9 +72,9 @@ impl<'a, const D: usize> Visit<'a, D> {
     }
 
     /// Whether its only characteristic to a point has been found.
-    pub fn is_exhausted(&self, best: &Best<D>) -> bool {
+    pub fn is_exhausted(&self, best: &Best<D>, shares: &[f64]) -> bool {
         let Some(sheet) = &self.cell.sheet else { return false };
-        best.found.iter().any(|&(foot, slope)| sheet.holds(minus(foot, self.shift), slope))
+        best.found.iter().any(|&(foot, slope, first)| sheet.holds(minus(foot, self.shift), slope, &shares[first..]))
     }
 
     /// Whether it has no new characteristic for a point, if it is as linear as its corners suggest.
@@ -84,18 +84,15 @@ impl<'a, const D: usize> Visit<'a, D> {
         Some(is_beyond || best.found.iter().any(|found| self.is_near(found.0, 2.0)))
     }
 
-    /// Tries harder to close a cell with a kink, for one point after another from the bit `turn`, until it fails.
-    /// What works for one point may do for others.
-    pub fn close_kink(&mut self, search: &Search<D>, points: &[Best<D>], turn: u32) {
+    /// A box fits a fan badly, so this seeks the best bound over all slopes. It does so for one point after another from
+    /// the bit `turn`, until it fails. The slope that closes the cell for one point may do for others.
+    pub fn close_fan(&mut self, search: &Search<D>, points: &[Best<D>], turn: u32) {
         let Self { cell, shift, .. } = *self;
+        let Some(plane) = cell.fan else { return };
         let way = |bit: usize| minus(minus(points[bit].point, shift), cell.centre);
-        let found = |bit: usize| (minus(points[bit].found[0].0, shift), points[bit].found[0].1);
         while self.open != 0 {
             let first = (self.open.rotate_right(turn).trailing_zeros() + turn) as usize % MOST_POINTS;
-            if let Some(sheet) = search.sheet_with(cell, found(first)) {
-                bits(self.open).filter(|&bit| sheet.holds(found(bit).0, found(bit).1)).for_each(|bit| self.close(bit));
-            } else if let Some(plane) = cell.fan.filter(|_| points[first].target.is_finite()) {
-                // A box fits a fan badly, so its bound is sought over all slopes.
+            if points[first].target.is_finite() {
                 let half = cell.feet.map(|side| side.radius());
                 let peak = search.posed.cost.bound(way(first), half, plane, points[first].target).0;
                 let bound = |bit: usize| peak.value + dot(peak.place, minus(way(bit), way(first)));
