@@ -3,7 +3,9 @@
 mod balance;
 mod binding;
 mod dataset;
+mod fronts;
 mod hamilton_jacobi;
+mod heap;
 mod kernels;
 mod laws;
 mod measure;
@@ -38,6 +40,8 @@ const PARTS: &[(&str, Part)] = &[
     ("rotating", plane::rotating_wave),
     ("adhesion", hamilton_jacobi::adhesion_model),
     ("surface", hamilton_jacobi::surface),
+    ("torus", fronts::torus),
+    ("kinks", fronts::kinks),
     ("non-convex", non_convex::cosine),
     ("saddle", non_convex::saddle),
     ("scaling", scaling::all),

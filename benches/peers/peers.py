@@ -168,8 +168,10 @@ def reachability(problem: str, cells: int) -> Timed:
         ),
         "non-convex": (lambda p: -cos(p[0] + p[1] + 1), lambda x, y: -cos(pi * (x + y) / 2), -2, 2, 1.5 / pi**2),
         "saddle": (lambda p: p[0] * p[1], lambda x, y: jnp.sin(x) + cos(y), -pi, pi, 1.5),
+        "torus": (jnp.linalg.norm, lambda x, y, z: jnp.hypot(jnp.hypot(x, y) - 1, z) - 0.3, -2, 2, 0.3),
     }
     hamiltonian, data, start, end, duration = problems[problem]
+    axes, periodic = (3, ()) if problem == "torus" else (2, (0, 1))
 
     class Equation:
         def hamiltonian(self, _state: Any, _time: Any, _value: Any, slope: Any) -> Any:
@@ -177,12 +179,12 @@ def reachability(problem: str, cells: int) -> Timed:
 
         def partial_max_magnitudes(self, _state: Any, _time: Any, _value: Any, slopes: Any) -> Any:
             steepest = jnp.maximum(jnp.abs(slopes.lo), jnp.abs(slopes.hi))
-            return steepest if problem == "adhesion" else jnp.ones(2)
+            return steepest if problem == "adhesion" else jnp.ones(axes)
 
     half = (end - start) / cells / 2
-    box = hj.sets.Box(np.full(2, start + half), np.full(2, end + half))
-    grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(box, (cells, cells), periodic_dims=(0, 1))
-    values, equation = data(grid.states[..., 0], grid.states[..., 1]), Equation()
+    box = hj.sets.Box(np.full(axes, start + half), np.full(axes, end + half if periodic else end - half))
+    grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(box, (cells,) * axes, periodic_dims=periodic)
+    values, equation = data(*(grid.states[..., axis] for axis in range(axes))), Equation()
     settings = hj.SolverSettings.with_accuracy("very_high")
     seconds, answer = best_of(
         lambda: np.asarray(hj.step(settings, equation, grid, 0.0, values, duration, progress_bar=False))

@@ -1,61 +1,18 @@
 //! How time and memory grow when one size grows.
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::f64::consts::TAU;
-use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
 use shockhull::prelude::*;
 
 use crate::Outcome;
+use crate::heap::peak_of;
 use crate::measure::timed_for;
 use crate::references::grid;
 
-/// The system's allocator, which can keep count of the most bytes in use.
-struct Counting;
-
-static IS_COUNTING: AtomicBool = AtomicBool::new(false);
-static IN_USE: AtomicIsize = AtomicIsize::new(0);
-static PEAK: AtomicIsize = AtomicIsize::new(0);
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn count(bytes: isize) {
-    if IS_COUNTING.load(Relaxed) {
-        PEAK.fetch_max(IN_USE.fetch_add(bytes, Relaxed) + bytes, Relaxed);
-    }
-}
-
-// SAFETY: every call is passed on unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size() as isize);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        count(layout.size() as isize);
-        unsafe { System.alloc_zeroed(layout) }
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        count(size as isize - layout.size() as isize);
-        unsafe { System.realloc(block, layout, size) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        count(-(layout.size() as isize));
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
 fn print_growth(what: &str, sizes: [f64; 2], work: impl Fn(f64) -> shockhull::Result<Vec<f64>>) -> Outcome<()> {
     let measure = |size: f64| -> Outcome<(f64, f64)> {
-        [&IN_USE, &PEAK].iter().for_each(|counter| counter.store(0, Relaxed));
-        IS_COUNTING.store(true, Relaxed);
-        work(size)?;
-        IS_COUNTING.store(false, Relaxed);
-        Ok((timed_for(0.5, || work(size))?.seconds, PEAK.load(Relaxed) as f64 / f64::from(1 << 20)))
+        let memory = peak_of(|| work(size))?;
+        Ok((timed_for(0.5, || work(size))?.seconds, memory))
     };
     let (small, large) = (measure(sizes[0])?, measure(sizes[1])?);
     println!(

@@ -173,6 +173,20 @@ mod tests {
     }
 
     #[test]
+    fn the_formula_finds_no_value_below_the_least_on_a_ridge() {
+        let data = Field::formula("max(x^2+y^2-1,0.25-(x-0.7)^2-y^2)", [-2.0..2.0, -2.0..2.0]).unwrap();
+        let formula = HopfLax::<2>::new(&HamiltonJacobi::new(Hamiltonian::eikonal(1.0), data).unwrap(), 0.3, 1.0, None);
+        // The ridge is the circle of radius √0.5025 about (0.35, 0), and the value falls with x along it.
+        let (radius, effort) = (0.5025f64.sqrt(), Effort { precision: 3e-14, enough: 0.0, boxes: BOXES_TO_TEST });
+        for point in (0..40).map(|k| [0.99, -0.21 - 0.002 * f64::from(k)]) {
+            let (distance, angle) = ((point[0] - 0.35).hypot(point[1]), point[1].atan2(point[0] - 0.35));
+            let turn = ((radius * radius + distance * distance - 0.09) / (2.0 * radius * distance)).acos();
+            let exact = 0.7 * radius * (angle - turn).cos() - 0.375;
+            assert!((formula.at(point, effort).unwrap().value - exact).abs() < 1e-11, "{point:?}");
+        }
+    }
+
+    #[test]
     fn a_value_that_no_foot_can_bring_is_mended() {
         let outcome = checked("quadratic", 1.0, ["x+y", "x+y+1e-6"], 1);
         assert!((outcome.columns[0][0] - (1e-6 - 2.0)).abs() < 1e-11);

@@ -1,11 +1,12 @@
 //! What samples of the data and the Hamiltonian show: ranges, convexity, and when characteristics cross.
 
 use std::array::from_fn;
+use std::f64::consts::TAU;
 
 use super::matrix::{Matrix, invariants, minus, plus, product};
 use super::{Curvature, HamiltonJacobi, SLOPES};
 use crate::error::written;
-use crate::numeric::{EPSILON, Poly, bounds, magnitude};
+use crate::numeric::{EPSILON, Poly, bounds, deviation, magnitude, mean};
 use crate::space::{Bounds, Field, Jet, Jets, Multivariate, around, corners, hull, least, scattered, sizes};
 use crate::{Error, Result};
 
@@ -30,11 +31,14 @@ pub(super) struct Survey<const D: usize> {
 }
 
 impl<const D: usize> Survey<D> {
+    /// The samples along each axis.
+    const SIDE: usize = if D == 3 { 20 } else { 48 };
+
     /// Samples a region, with its narrow features and some `known` ones. Where `must_be_finite` is false, places at which the data is undefined are passed over.
     pub fn new(problem: &HamiltonJacobi, region: Bounds<D>, must_be_finite: bool, known: &[Bounds<D>]) -> Result<Self> {
         let data_jets = Jets::new(&problem.data.function, sizes(&corners(&problem.data.domain)));
         let features = [&problem.data.function.features(&region, true), known].concat();
-        let points = [scattered(&region, if D == 3 { 20 } else { 48 }), around(&features, &region)].concat();
+        let points = [scattered(&region, Self::SIDE), around(&features, &region)].concat();
         let data = data_jets.at_points(&points);
         if let Some(index) = data.iter().position(|jet| !jet.value.is_finite()).filter(|_| must_be_finite) {
             return Err(Field::not_finite(&points[index]));
@@ -74,6 +78,16 @@ impl<const D: usize> Survey<D> {
     /// The greatest speed of a sampled characteristic along each axis.
     pub fn fastest(&self) -> [f64; D] {
         from_fn(|axis| magnitude(self.hamiltonian.iter().map(|jet| jet.gradient[axis])))
+    }
+
+    /// The length of the data's waves along an axis and their mean size, from its values and slopes, and from its slopes
+    /// and curvatures. Only the first sees a zigzag, and only the second a ripple on a hill.
+    pub fn waves_along(&self, axis: usize) -> [(f64, f64); 2] {
+        // The samples around narrow features come last, and would bias the means.
+        let even = || self.data.iter().take(Self::SIDE.pow(D as u32));
+        let (height, slope) = (deviation(even().map(|jet| jet.value)), deviation(even().map(|jet| jet.gradient[axis])));
+        let bend = mean(even().map(|jet| jet.hessian[axis][axis].abs()));
+        [height / slope, slope / bend].map(|radius| (TAU * radius, slope * radius))
     }
 
     /// When characteristics first cross, from the worst samples and a search around them.

@@ -77,6 +77,12 @@ pub(crate) fn magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
 }
 
+/// The mean distance of some values from their mean.
+pub(crate) fn deviation(values: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
+    let centre = mean(values.clone());
+    mean(values.map(|value| (value - centre).abs()))
+}
+
 /// The numbers of the bits that are set.
 pub(crate) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

@@ -1,12 +1,13 @@
 //! Data on the whole plane, with what samples show of it: its range, its variation, and whether it jumps.
 
 use std::array::from_fn;
+use std::f64::consts::TAU;
 
 use crate::Result;
 use crate::error::require;
 use crate::line::problem::Speeds;
 use crate::numeric::threads::try_mapped;
-use crate::numeric::{bounds, magnitude};
+use crate::numeric::{bounds, deviation, magnitude};
 use crate::space::polygon::{Point, gauss_rule};
 use crate::space::{
     Bounds, Enclosure, Field, Mesh, Multivariate, around, cells_to_see, centre, corners, hull, is_jump, lattice, least,
@@ -32,6 +33,8 @@ pub(super) struct Data {
     pub range: (f64, f64),
     /// The mean of `|∂ₓu₀|` and of `|∂ᵧu₀|` over the domain.
     pub mean_slopes: [f64; 2],
+    /// Its mean distance from its mean.
+    deviation: f64,
     pub jumps: bool,
     features: Vec<Bounds<2>>,
     /// The most extrema on one line along an axis.
@@ -45,9 +48,11 @@ impl Data {
         let (function, domain) = (field.bounded(), corners(&field.domain));
         let features = function.features(&domain, false);
         let (range, mean_slopes) = ((0.0, 0.0), [0.0; 2]);
-        let mut data = Self { field, function, domain, range, mean_slopes, jumps: false, features, turns: 0 };
+        let mut data =
+            Self { field, function, domain, range, mean_slopes, deviation: 0.0, jumps: false, features, turns: 0 };
         let nodes = data.nodes();
         let values = data.at_points(&nodes)?;
+        data.deviation = deviation(values[..SCAN * SCAN].iter().copied());
         data.range = [1.0, -1.0].map(|sign| data.extreme(sign, &nodes, &values)).into();
         require!(magnitude([data.range.0, data.range.1]) < 1e150, "the initial data is not bounded");
         (0..2).try_for_each(|axis| data.scan_along(axis, &nodes, &values))?;
@@ -110,7 +115,15 @@ impl Data {
         (2.0 * self.turns as f64).max(16.0) * share
     }
 
-    /// The same for its narrow features.
+    /// The length of its waves along an axis, and their mean size. Turns show a ripple on a step, and the ratio of the
+    /// deviation to the slope shows a short train of waves.
+    pub fn waves_along(&self, axis: usize) -> (f64, f64) {
+        let by_turns = 2.0 * sizes(&self.domain)[axis] / self.turns.max(1) as f64;
+        let length = by_turns.min(TAU * self.deviation / self.mean_slopes[axis]);
+        (length, self.mean_slopes[axis] * length / TAU)
+    }
+
+    /// How many cells it takes to see its narrow features.
     pub fn cells_for_features(&self, share: f64) -> f64 {
         cells_to_see(&self.features, &self.domain) * share
     }

@@ -6,7 +6,7 @@ use super::cells::Cells;
 use super::data::cell_means;
 use super::lines::Lines;
 use super::strips::Strips;
-use super::{PlaneProblem, Route, characteristics, check, splitting};
+use super::{PlaneProblem, Route, USUAL_TOLERANCE, characteristics, check, splitting};
 use crate::error::{check_estimate, missed_tolerance};
 use crate::numeric::threads::try_mapped;
 use crate::space::{Layout, Mesh, Points, corners};
@@ -174,6 +174,14 @@ impl Solution {
 impl std::fmt::Display for Solution {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "t = {}: by {}, estimated error {:.1e}", self.time, self.route(), self.error)?;
+        let PlaneProblem { fitted, tolerance, route, .. } = &self.problem;
+        let wants_more = route.is_none() && tolerance.is_none_or(|tolerance| tolerance < USUAL_TOLERANCE);
+        if self.route == Route::Splitting && fitted.direction.is_some() && wants_more {
+            write!(
+                out,
+                "\nnote: the fluxes are parallel, so a mesh with fewer points may be solved exactly, along lines"
+            )?;
+        }
         self.warning().map_or(Ok(()), |warning| write!(out, "\nwarning: {warning}"))
     }
 }

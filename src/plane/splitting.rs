@@ -6,9 +6,9 @@ use super::PlaneProblem;
 use super::cells::Cells;
 use super::scheme::{Scheme, band_speeds, run};
 use crate::Result;
-use crate::numeric::bounds;
 use crate::numeric::threads::tabulated;
-use crate::space::{Grid, Mesh, Refinement, corners, scattered, sizes};
+use crate::numeric::{bounds, magnitude};
+use crate::space::{Grid, Mesh, Refinement, Waves, corners, scattered, sizes};
 
 /// Narrow features are resolved until blurring them costs half of a stated tolerance, or else this, so that they show.
 const UNSEEN: f64 = 1e-5;
@@ -63,9 +63,14 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
     };
     let seen = (0..2).map(|k| unit[k] / sizes(&domain)[k]).fold(0.0, f64::max);
     let first = fitted.data.cells_for_waves(seen).max(32.0).log2().ceil().exp2();
+    let waves = |k: usize| {
+        let (length, size) = fitted.data.waves_along(k);
+        let travel = time * magnitude(<[f64; 2]>::from(speeds[k])) / length;
+        Waves { count: unit[k] / length, travel, size: size / fitted.data.spread() }
+    };
     let mut refinement = Refinement {
         dimension: 2,
-        preferred: None,
+        waves: Waves::hardest([0, 1].map(waves), problem.tolerance()),
         first,
         tolerance: problem.tolerance(),
         orders: ORDERS,

@@ -29,7 +29,7 @@ pub use mesh::Mesh;
 pub(crate) use multivariate::Multivariate;
 pub(crate) use points::Layout;
 pub use points::Points;
-pub(crate) use refinement::{Refinement, budget};
+pub(crate) use refinement::{Refinement, Waves, budget};
 pub use region::Region;
 pub(crate) use sampling::{
     Bounds, centre, columns, corners, hull, least, padded, point_in, scattered, sizes, spread_evenly, with_coordinate,

@@ -22,13 +22,38 @@ const SHORTENED: f64 = 0.85;
 /// The next grid is this much finer than predicted, so that it does not just miss the tolerance.
 const SAFETY: f64 = 1.1;
 
+/// Over `M` wavelengths, either scheme keeps a third of a wave that has this times `∛M` cells in its length.
+const CELLS_PER_WAVE: f64 = 6.0;
+
+/// The short waves of the data. A scheme damps them as they travel, and two grids that both erase them would agree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Waves {
+    /// How many lie along an axis of the grid, and how many wavelengths they travel.
+    pub count: f64,
+    pub travel: f64,
+    /// The mean error if they are lost.
+    pub size: f64,
+}
+
+impl Waves {
+    /// The cells along an axis on which they survive.
+    fn cells(&self) -> f64 {
+        CELLS_PER_WAVE * self.travel.cbrt() * self.count
+    }
+
+    /// Those of some waves that need most cells, among those that matter.
+    pub fn hardest(all: impl IntoIterator<Item = Self>, tolerance: f64) -> Self {
+        let matter = all.into_iter().filter(|waves| waves.size > tolerance && waves.cells() > 0.0);
+        matter.max_by(|a, b| a.cells().total_cmp(&b.cells())).unwrap_or_default()
+    }
+}
+
 /// What bounds the refinement.
 pub(crate) struct Refinement {
     pub dimension: usize,
     /// The cells along each axis of the first grid.
     pub first: f64,
-    /// A number of cells to use if it comes near, since it needs no interpolation.
-    pub preferred: Option<f64>,
+    pub waves: Waves,
     pub tolerance: f64,
     /// The least and the greatest order of convergence to rely on.
     pub orders: (f64, f64),
@@ -76,7 +101,13 @@ impl Refinement {
             return Err(too_costly());
         }
         let (mut budget, (least, greatest)) = (budget(self.is_patient), self.orders);
-        let (mut coarse, mut before) = (self.first, run(self.first)?);
+        let for_waves = self.first.max((self.waves.cells() / 16.0).ceil() * 8.0);
+        if !self.can_start_at(for_waves, &work) {
+            let (coarse, fine) = (run(self.first)?, run(2.0 * self.first)?);
+            let error = Step { ratio: 2.0, change: change(&coarse, &fine)? }.error(least);
+            return Ok((fine, error + self.waves.size));
+        }
+        let (mut coarse, mut before) = (for_waves, run(for_waves)?);
         let (mut along, mut earlier) = (2.0 * coarse, None);
         loop {
             let solution = run(along)?;
@@ -113,8 +144,7 @@ impl Refinement {
         let (least, wanted) = (self.least_ratio(), wanted.max(self.least_ratio()).min(room));
         let steps = 1.0 + (wanted / least).log2().floor().max(0.0);
         // Multiples of eight keep jumps at round places on the edges of cells.
-        let next = (along * wanted.powf(1.0 / steps) / 8.0).round() * 8.0;
-        self.preferred.filter(|cells| (least * along..=(1.2 * next).min(room * along)).contains(cells)).unwrap_or(next)
+        (along * wanted.powf(1.0 / steps) / 8.0).round() * 8.0
     }
 }
 
@@ -155,8 +185,14 @@ mod tests {
 
     /// The true error, the estimate and all the work, for a scheme whose error is a power of its cells.
     fn refined(order: f64, tolerance: f64) -> (f64, f64, f64) {
-        let refinement =
-            Refinement { dimension: 2, first: 16.0, preferred: None, tolerance, orders: (0.5, 1.6), is_patient: false };
+        let refinement = Refinement {
+            dimension: 2,
+            first: 16.0,
+            waves: Waves::default(),
+            tolerance,
+            orders: (0.5, 1.6),
+            is_patient: false,
+        };
         let (work, spent) = (|along: f64| along.powi(3), Cell::new(0.0));
         let run = |along: f64| {
             spent.set(spent.get() + work(along));
@@ -181,6 +217,14 @@ mod tests {
             assert!(error <= estimate && estimate <= tolerance, "{order}: {error:e}, {estimate:e}");
             assert!(spent < 2.0 * error.powf(-3.0 / order), "{order}: {spent:e}");
         }
+    }
+
+    #[test]
+    fn waves_that_no_grid_can_keep_enter_the_estimate_at_once() {
+        let waves = Waves { count: 100.0, travel: 1e6, size: 0.05 };
+        let refinement =
+            Refinement { dimension: 2, first: 16.0, waves, tolerance: 1e-3, orders: (0.5, 1.6), is_patient: false };
+        assert_eq!(refinement.solve_by(|along| along.powi(3), Ok, |_, _| Ok(0.0)).unwrap(), (32.0, 0.05));
     }
 
     #[test]

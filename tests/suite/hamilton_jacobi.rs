@@ -86,12 +86,7 @@ fn kinks_of_the_hamiltonian_and_the_data_send_out_their_fans() {
     ];
     for (hamiltonian, data, exact) in cases {
         let solution = solve(hamiltonian, &square(data), 0.7, 77).unwrap();
-        assert!(
-            mean_difference(&solution.values(), &on_centres(&solution.mesh(), exact)) < 1e-10,
-            "{hamiltonian}, {data}"
-        );
-        // Where a whole segment of feet is best, a single point may keep the last rounding of 1e-8.
-        assert_everywhere(&solution, exact, 1e-8);
+        assert_everywhere(&solution, exact, 1e-12);
     }
     let seam = solve("quadratic", &torus("(x-pi)^2+(y-pi)^2"), 0.7, 20).unwrap();
     assert_everywhere(&seam, |x, y| ((x - PI).powi(2) + (y - PI).powi(2)) / 2.4, 1e-13);
@@ -106,7 +101,7 @@ fn fronts_cross_flat_tails() {
 }
 
 #[test]
-fn rounding_hides_no_characteristic_in_a_flat_tail() {
+fn a_kinked_hamiltonian_loses_no_characteristic_in_a_flat_tail() {
     let shapes = [("abs(p)+abs(q)", &SQUARE), ("max(abs(p),abs(q))", &DIAMOND)];
     for ((hamiltonian, speeds), steepness) in
         shapes.into_iter().flat_map(|shape| [1.0, 10.0, 100.0].map(|a| (shape, a)))

@@ -18,6 +18,7 @@ mod figures;
 mod formulas;
 mod gas;
 mod hamilton_jacobi;
+mod kinks;
 mod layout;
 #[cfg(all(unix, feature = "cli"))]
 mod manual;

@@ -88,6 +88,13 @@ fn a_well_between_the_nodes_of_the_coarsest_grids_spreads() {
 }
 
 #[test]
+fn a_ripple_that_travels_far_is_not_damped_away_in_silence() {
+    let data = square("sin(4*pi*x)").periodic();
+    let solution = solved(&forced("p", &data).with_tolerance(0.1), 200.0, 19);
+    assert_honest(&solution, &on_centres(&solution.mesh(), |x, _| (4.0 * PI * x).sin()), 2.0);
+}
+
+#[test]
 fn three_dimensions_agree_with_the_line_along_their_diagonal() {
     let line = Field::formula("-cos(pi*x)", -1.0..1.0).unwrap().periodic();
     let exact = HamiltonJacobi::new(Hamiltonian::formula("-cos(p+1)").unwrap(), &line).unwrap();

@@ -106,8 +106,8 @@ impl<const D: usize> PackedJet<D> {
     /// Adds `weight·a bᵀ` to the Hessian.
     #[inline(always)]
     fn bend(&mut self, weight: Pack, a: &[Pack; D], b: &[Pack; D]) {
-        for i in 0..D {
-            add_to(&mut self.hessian[i], weight.times(a[i]), b);
+        for (row, part) in self.hessian.iter_mut().zip(a) {
+            add_to(row, weight.times(*part), b);
         }
     }
 }

@@ -8,6 +8,8 @@ mod bounds;
 mod build;
 mod jets;
 mod lipschitz;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -26,7 +26,7 @@ use super::{HamiltonJacobi, Route};
 use crate::Result;
 use crate::numeric::mean;
 use crate::space::{
-    Bounds, Field, Mesh, Refinement, cells_to_see, corners, hull, padded, point_in, sizes, spread_evenly,
+    Bounds, Field, Mesh, Refinement, Waves, cells_to_see, corners, hull, padded, point_in, sizes, spread_evenly,
 };
 use nodes::{Lattice, Nodes};
 use speeds::Speeds;
@@ -65,10 +65,18 @@ pub(super) fn solve<const D: usize>(
     let slopes = hull([slopes.0, slopes.1, low, high].into_iter());
     let speeds = Cell::new(Speeds::new(hamiltonian, &slopes, 4 * fewest.pow(D as u32))?);
 
+    let waves = |k: usize| {
+        let way = time * speeds.get().fastest[k];
+        near.waves_along(k).map(|(length, size)| Waves {
+            count: sizes(&region)[k] / length,
+            travel: way / length,
+            size: size / spread,
+        })
+    };
     // The order is two or three with kinks, one beside a fan, and below that where nothing keeps them sharp.
     let refinement = Refinement {
         dimension: D,
-        preferred: None,
+        waves: Waves::hardest((0..D).flat_map(waves), problem.tolerance()),
         first: (fewest as f64).max((cells_to_see(&near.features, &region) / 8.0).ceil() * 8.0),
         tolerance: problem.tolerance(),
         orders: (0.5, 1.6),

@@ -126,8 +126,8 @@ impl<const D: usize> Step<D> {
         let residuals = [minus(w.gradient, slope), plus(way, -time, h.gradient)];
         let steps = solve([&w.hessian, &h.hessian], residuals);
         let gains = [dot(residuals[0], steps[0]), dot(residuals[1], steps[1])];
-        for k in 0..D {
-            (self.foot[k].0[lane], self.slope[k].0[lane]) = (steps[0][k], steps[1][k]);
+        for (k, (foot, slope)) in self.foot.iter_mut().zip(&mut self.slope).enumerate() {
+            (foot.0[lane], slope.0[lane]) = (steps[0][k], steps[1][k]);
         }
         self.value.0[lane] = w.value + dot(slope, way) - time * h.value + 0.5 * (gains[0] + gains[1]);
         self.gain.0[lane] = gains[0].abs() + gains[1].abs();
@@ -306,8 +306,8 @@ pub(super) fn follow<const D: usize>(search: &Search<D>, trials: &mut [Trial<D>]
             break;
         }
         last_gain = step.gain;
-        for k in 0..D {
-            (state[1][k], state[2][k]) = (state[1][k] + step.foot[k], state[2][k] + step.slope[k]);
+        for (k, (foot, slope)) in step.foot.iter().zip(&step.slope).enumerate() {
+            (state[1][k], state[2][k]) = (state[1][k] + *foot, state[2][k] + *slope);
         }
     }
     search.take_ways(trials, room);
