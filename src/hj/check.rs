@@ -20,6 +20,8 @@ const SAMPLE: usize = 16;
 /// The most boxes for the test at one point, and for the value at one point.
 const BOXES_TO_TEST: usize = 4_000;
 const BOXES_TO_SOLVE: usize = 50_000;
+/// So many lead to the horizon if the data falls without end.
+const BOXES_TO_FALL: usize = 200;
 /// The boxes for a mesh: so many for each point, but between about one second's worth and ten.
 const BOXES_PER_POINT: usize = 2_000;
 const BOXES_PER_MESH: [usize; 2] = [150_000, 2_000_000];
@@ -60,6 +62,12 @@ impl<const D: usize> Check<'_, D> {
             Some(better) => Outcome { notes: outcome.notes, ..better },
             None => Outcome { error: error / outcome.spread, cause, ..outcome },
         })
+    }
+
+    /// Refuses data that falls so fast that there is no least value, although one characteristic is the best of them.
+    pub fn has_minimum(&self) -> Result<()> {
+        let cells = if self.formula.posed.field.periodic { &[][..] } else { &[self.mesh.cells() / 2] };
+        self.search(cells, self.effort(BOXES_TO_FALL)).map(drop)
     }
 
     /// The formula at every point, if the mesh's share of boxes brings its estimate below an error.

@@ -36,9 +36,9 @@ fn is_quadratic(function: &Multivariate) -> bool {
 
 /// Whether the slope of periodic data jumps up, and down, where the period closes. It is an error if the value jumps.
 fn seams<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> Result<[bool; 2]> {
-    let (points, steepest) = (scattered(&survey.region, 6), magnitude(survey.slopes.as_flattened().iter().copied()));
+    let (points, steepest) = (&survey.points, magnitude(survey.slopes.as_flattened().iter().copied()));
     let (mut kinked, inside) = ([false; 2], padded(&survey.region, sizes(&survey.region).map(|size| -1e-12 * size)));
-    if search::repeats::<D>(&problem.data) {
+    if search::repeats(&problem.data, survey) {
         return Ok(kinked);
     }
     for (axis, name) in AXES.iter().enumerate().take(D) {
@@ -165,7 +165,9 @@ impl<const D: usize> Case<'_, D> {
             (None, Some(check)) => {
                 Ok(check.solve_within(AS_SCHEME.max(problem.tolerance()))?.map(|found| self.rescaled(found)))
             }
-            (Some((outcome, true)), _) => Ok(Some(self.rescaled(outcome))),
+            (Some((outcome, true)), _) => {
+                check.map_or(Ok(()), Check::has_minimum).map(|()| Some(self.rescaled(outcome)))
+            }
             (outcome, _) => outcome.map(|(outcome, _)| self.checked(outcome, check)).transpose(),
         }
     }

@@ -7,8 +7,8 @@ use std::array::from_fn;
 
 use super::ellipsoid::{Peak, maximise};
 use super::matrix::{dot, minus, plus};
-use crate::formula::Program;
-use crate::numeric::{EPSILON, magnitude};
+use crate::formula::{Graph, Program};
+use crate::numeric::{EPSILON, aside, magnitude};
 use crate::space::{Bounds, Multivariate, padded, scattered, sizes};
 
 /// A box's bound is sought to this share of the margin by which it might still win. More digits decide nothing.
@@ -18,13 +18,15 @@ const DECISIVE: f64 = 0.25;
 pub(super) struct Convex<const D: usize> {
     function: Multivariate,
     with_gradient: Option<Program>,
+    may_tie: bool,
     sign: f64,
 }
 
 impl<const D: usize> Convex<D> {
     fn new(function: &Multivariate, sign: f64) -> Self {
         let with_gradient = function.formula().map(|program| program.with_gradient(D));
-        Self { function: function.clone(), with_gradient, sign }
+        let may_tie = function.formula().is_some_and(|program| Graph::<D>::new(program, 1.0, 1.0).has_several_kinks());
+        Self { function: function.clone(), with_gradient, may_tie, sign }
     }
 
     /// The value, a subgradient, and by how much a difference quotient may fail to be one.
@@ -32,10 +34,18 @@ impl<const D: usize> Convex<D> {
         // The square of a smaller slope underflows, which makes the speed of a norm infinite.
         let slope = if magnitude(slope) < 1e-150 { [0.0; D] } else { slope.map(|part| self.sign * part) };
         if let Some(program) = &self.with_gradient {
-            let mut results = [[0.0]; 4];
-            let columns = slope.each_ref().map(std::slice::from_ref);
-            program.run(&columns, &mut results.each_mut().map(|result| &mut result[..])[..=D]);
-            return (self.sign * results[0][0], from_fn(|k| results[k + 1][0]), 0.0);
+            // Where several kinks meet, each would pick its own side, and their sum need not be a subgradient.
+            let beside = aside(slope, 1e-100);
+            let columns: [[f64; 3]; D] = from_fn(|k| [slope[k], beside[k], 2.0 * slope[k] - beside[k]]);
+            let (mut results, count) = ([[0.0; 3]; 4], if self.may_tie { 3 } else { 1 });
+            program.run(
+                &columns.each_ref().map(|column| &column[..count]),
+                &mut results.each_mut().map(|result| &mut result[..count])[..=D],
+            );
+            let part = |[own, one, other]: [f64; 3]| {
+                if self.may_tie && (one + other).is_finite() { 0.5 * (one + other) } else { own }
+            };
+            return (self.sign * results[0][0], from_fn(|k| part(results[k + 1])), 0.0);
         }
         let value = self.function.at(&slope);
         let step = EPSILON.cbrt() * magnitude(slope).max(EPSILON.cbrt());

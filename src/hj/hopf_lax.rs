@@ -20,8 +20,8 @@ use super::cost::Cost;
 use super::ellipsoid::Peak;
 use super::matrix::{dot, minus, plus};
 use super::posed::{HORIZON, Posed};
-use crate::numeric::{EPSILON, magnitude};
-use crate::space::{Bounds, Enclosure, Minorant, branch_and_bound, centre, greatest, padded, sizes};
+use crate::numeric::{EPSILON, aside, magnitude};
+use crate::space::{Bounds, Enclosure, Field, Minorant, branch_and_bound, centre, greatest, lattice, padded, sizes};
 use crate::{Error, Result};
 
 /// How many periods along each axis hold the feet of periodic data.
@@ -29,6 +29,8 @@ const PERIODS: f64 = 4.0;
 /// By dimension, the boxes in which a single best foot is found to round-off. Where a whole curve of feet is about as
 /// good, each further digit takes several times all the boxes so far.
 const BOXES_FOR_ROUND_OFF: [usize; 3] = [usize::MAX, 1_000, 2_500];
+/// A best foot within this share of the domain from where the data ends shows that waves come from beyond.
+const EDGE: f64 = 1e-4;
 /// A plane hugs the data if the gap between them is this share of what keeps the box open.
 const TIGHT: f64 = 0.01;
 
@@ -39,6 +41,7 @@ pub(super) const UNBOUNDED: &str =
 pub(super) struct HopfLax<const D: usize> {
     pub posed: Arc<Posed<D>>,
     data: Enclosure<D>,
+    has_switches: bool,
 }
 
 /// What is known of `w` at a point.
@@ -64,7 +67,8 @@ impl<const D: usize> HopfLax<D> {
     /// `sign` is 1 if the Hamiltonian is convex over some `slopes`, or over all, and −1 if it is concave.
     pub fn new(problem: &HamiltonJacobi, time: f64, sign: f64, slopes: Option<Bounds<D>>) -> Self {
         let posed = Arc::new(Posed::new(problem, time, sign, slopes));
-        Self { data: Enclosure::new(&posed.data, sign, posed.domain), posed }
+        let has_switches = posed.data.formula().is_some_and(|program| program.has_switches());
+        Self { data: Enclosure::new(&posed.data, sign, posed.domain), has_switches, posed }
     }
 
     /// Whether its bounds from below are proofs. Those of a closure rest on samples, and few periods are searched.
@@ -100,7 +104,13 @@ impl<const D: usize> HopfLax<D> {
             return Err(Error::Invalid(UNBOUNDED.into()));
         }
         let gap = if value.is_finite() { value - bound } else { value };
-        let foot = posed.frame.as_ref().map_or(foot, |frame| frame.point_back(foot));
+        let back = |foot| posed.frame.as_ref().map_or(foot, |frame| frame.point_back(foot));
+        let mut beside =
+            lattice([2; D]).map(|side| from_fn(|k| foot[k] + [-EDGE, EDGE][side[k]] * sizes(&posed.domain)[k]));
+        if let Some(place) = beside.find(|&place| self.data_at(place).is_nan()) {
+            return Err(Field::not_finite(&back(place)));
+        }
+        let foot = back(foot);
         Ok(Found { value: posed.sign * value, gap, foot, slope: posed.slope_back(slope) })
     }
 
@@ -119,6 +129,8 @@ impl<const D: usize> HopfLax<D> {
     }
 
     fn data_at(&self, foot: [f64; D]) -> f64 {
+        // A formula such as `(x<0)*a + (x>0)*b` has a value on its seam that belongs to neither side.
+        let foot = if self.has_switches { aside(foot, 1e-100) } else { foot };
         self.data.at(from_fn(|k| self.posed.field.wrapped(k, foot[k])))
     }
 

@@ -77,6 +77,12 @@ pub(crate) fn magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
 }
 
+/// A point moved by round-off in a direction that no formula singles out, so that it is on one side of every kink.
+pub(crate) fn aside<const D: usize>(point: [f64; D], scale: f64) -> [f64; D] {
+    let step = 4.0 * EPSILON * (magnitude(point) + scale);
+    std::array::from_fn(|k| point[k] + step * [1.0, 2.3, 4.1][k])
+}
+
 /// The mean distance of some values from their mean.
 pub(crate) fn deviation(values: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
     let centre = mean(values.clone());

@@ -7,7 +7,7 @@ use super::cells::Cells;
 use super::scheme::{Scheme, band_speeds, run};
 use crate::Result;
 use crate::numeric::threads::tabulated;
-use crate::numeric::{bounds, magnitude};
+use crate::numeric::{bounds, magnitude, mean};
 use crate::space::{Grid, Mesh, Refinement, Waves, corners, scattered, sizes};
 
 /// Narrow features are resolved until blurring them costs half of a stated tolerance, or else this, so that they show.
@@ -18,6 +18,8 @@ const FINEST_START: f64 = 512.0;
 const MARGIN: f64 = 6.0;
 /// Only a band of states narrower than the range over this can outrun the domain of dependence.
 const BANDS: usize = 1024;
+/// Two grids are compared at so many scattered points along each axis.
+const COMPARED: usize = 256;
 /// The order is one at best, with shocks. For contacts and compound waves it tends to a half, and from below, since
 /// the cap on the slopes takes hold of them only as the grid is refined.
 const ORDERS: (f64, f64) = (0.4, 1.0);
@@ -76,8 +78,10 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
         orders: ORDERS,
         is_patient: problem.tolerance.is_some(),
     };
-    let (points, cut) =
-        (scattered(&window, 256), |grid: Grid| Grid::new(grid.window(), grid.cells() * 16usize.div_ceil(grid.cells())));
+    // A coarse mesh may have whole rows of points beside one shock, so its own points are compared too, as a second group.
+    let own = if mesh.cells() < COMPARED * COMPARED { mesh.cells() } else { 0 };
+    let points = [scattered(&window, COMPARED), (0..own).map(|cell| mesh.centre(cell)).collect()].concat();
+    let cut = |grid: Grid| Grid::new(grid.window(), grid.cells() * 16usize.div_ceil(grid.cells()));
     let checked = Mesh::of(&[cut(mesh.0[0])?, cut(mesh.0[1])?])?;
     let varying = std::cell::Cell::new(0.5);
     let work = |along: f64| {
@@ -94,13 +98,19 @@ pub(super) fn solve(problem: &PlaneProblem, time: f64, mesh: &Mesh, averaged: bo
         refinement.first *= 2.0;
     }
     refinement.tolerance -= blurred(unit.map(|unit| 0.5 * unit / refinement.first)).min(allowed) / fitted.data.spread();
-    let (cells, error) = refinement.solve(work, |along| {
+    let with_values = |along: f64| {
         let grid = |k: usize| Grid::new(edges(k, along).0, edges(k, along).1 as usize);
         let (cells, share) = run(fitted, Mesh::of(&[grid(0)?, grid(1)?])?, along, time)?;
         varying.set(share);
         let values = if averaged { cells.averages(&checked) } else { tabulated(points.len(), |k| cells.at(points[k])) };
-        Ok((cells, values.iter().map(|value| value / fitted.data.spread()).collect()))
-    })?;
+        Ok((cells, values))
+    };
+    let change = |(_, coarse): &(Cells, Vec<f64>), (_, fine): &(Cells, Vec<f64>)| {
+        let group = if averaged { fine.len() } else { COMPARED * COMPARED };
+        let distance = |(a, b): (&[f64], &[f64])| mean(a.iter().zip(b).map(|(a, b)| (a - b).abs()));
+        Ok(magnitude(coarse.chunks(group).zip(fine.chunks(group)).map(distance)) / fitted.data.spread())
+    };
+    let ((cells, _), error) = refinement.solve(work, with_values, change)?;
     let error = error * fitted.data.spread() + blurred([0, 1].map(|k| cells.mesh.0[k].width()));
     Ok(Cells { error, ..cells })
 }

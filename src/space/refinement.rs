@@ -4,7 +4,7 @@
 //! over `rᵖ − 1`. This is Richardson's estimate. The order `p` is measured from three grids, and kept within known
 //! limits. It also predicts the grid that will do, so that neither a needless one nor a hopeless one is run.
 
-use crate::numeric::mean;
+use crate::error::check_estimate;
 use crate::{Error, Result};
 
 /// The most work of all runs, in units of about a nanosecond of one core, and ten times that for a stated tolerance.
@@ -83,15 +83,9 @@ impl Refinement {
         if work <= budget(self.is_patient) { Ok(()) } else { Err(too_costly()) }
     }
 
-    /// The last solution with its estimated error. For so many cells along each axis, `work` tells the cost of a run,
-    /// and `run` gives a solution with its values at fixed points, relative to the range of the data.
-    pub fn solve<T>(&self, work: impl Fn(f64) -> f64, run: impl Fn(f64) -> Result<(T, Vec<f64>)>) -> Result<(T, f64)> {
-        let change = |a: &(T, Vec<f64>), b: &(T, Vec<f64>)| Ok(mean(a.1.iter().zip(&b.1).map(|(a, b)| (a - b).abs())));
-        self.solve_by(work, run, change).map(|((solution, _), error)| (solution, error))
-    }
-
-    /// The same, where `change` tells the relative distance between a solution and a finer one.
-    pub fn solve_by<T>(
+    /// The last solution with its estimated error. For so many cells along each axis, `work` tells the cost of a run.
+    /// `change` tells the distance between a solution and a finer one, relative to the range of the data.
+    pub fn solve<T>(
         &self,
         work: impl Fn(f64) -> f64,
         run: impl Fn(f64) -> Result<T>,
@@ -103,6 +97,7 @@ impl Refinement {
         let (mut budget, (least, greatest)) = (budget(self.is_patient), self.orders);
         let for_waves = self.first.max((self.waves.cells() / 16.0).ceil() * 8.0);
         if !self.can_start_at(for_waves, &work) {
+            check_estimate(self.waves.size, self.tolerance, "no grid within the limit of work keeps the waves so far")?;
             let (coarse, fine) = (run(self.first)?, run(2.0 * self.first)?);
             let error = Step { ratio: 2.0, change: change(&coarse, &fine)? }.error(least);
             return Ok((fine, error + self.waves.size));
@@ -198,7 +193,7 @@ mod tests {
             spent.set(spent.get() + work(along));
             Ok(along.powf(-order))
         };
-        let (error, estimate) = refinement.solve_by(work, run, |coarse, fine| Ok(coarse - fine)).unwrap();
+        let (error, estimate) = refinement.solve(work, run, |coarse, fine| Ok(coarse - fine)).unwrap();
         (error, estimate, spent.get())
     }
 
@@ -224,7 +219,7 @@ mod tests {
         let waves = Waves { count: 100.0, travel: 1e6, size: 0.05 };
         let refinement =
             Refinement { dimension: 2, first: 16.0, waves, tolerance: 1e-3, orders: (0.5, 1.6), is_patient: false };
-        assert_eq!(refinement.solve_by(|along| along.powi(3), Ok, |_, _| Ok(0.0)).unwrap(), (32.0, 0.05));
+        assert_eq!(refinement.solve(|along| along.powi(3), Ok, |_, _| Ok(0.0)).unwrap(), (32.0, 0.05));
     }
 
     #[test]

@@ -266,6 +266,30 @@ fn data_may_grow_fast_be_undefined_out_of_reach_or_rise_in_a_step() {
 }
 
 #[test]
+fn data_that_ends_or_falls_without_end_within_reach_is_refused() {
+    for hamiltonian in ["eikonal", "quadratic"] {
+        assert_refused(solve(hamiltonian, &square("(x+2.5)^1.5+x+y^2"), 1.0, 20), "not finite at x = -2.5");
+    }
+    assert_refused(solve("quadratic", &square("y^2-exp(x)"), 0.02, 8), "grows too fast");
+}
+
+#[test]
+fn a_far_period_may_be_cheaper_than_a_near_one() {
+    // Waves only travel along one oblique line.
+    let solution = solve("abs(p+0.55*q)", &torus("cos(x)+cos(y)"), 40.0, 12).unwrap();
+    assert_everywhere(&solution, |x, y| minimum(|s| (x + s).cos() + (y + 0.55 * s).cos(), -40.0, 40.0), 1e-12);
+    let along_x = solve("p^2/2", &torus("cos(x)+cos(y)"), 1e6, 8).unwrap();
+    assert_everywhere(&along_x, |x, y| (x - PI).powi(2) / 2e6 - 1.0 + y.cos(), 1e-10);
+}
+
+#[test]
+fn a_narrow_bump_comes_round_its_period() {
+    let data = Field::formula("max(0,0.04-sqrt((x-0.6)^2+(y-0.4)^2))", [0.0..1.0, 0.0..1.0]).unwrap().periodic();
+    let exact = |x: f64, y: f64| (0.04 - (x - 0.3).hypot(y - 0.4)).max(0.0);
+    assert_everywhere(&solve("p", &data, 0.7, 40).unwrap(), exact, 1e-14);
+}
+
+#[test]
 fn periodic_samples_may_hold_both_ends() {
     for data in [f64::sin, f64::cos] {
         let half = TAU / 128.0;

@@ -91,6 +91,39 @@ fn a_kink_may_be_written_in_any_way() {
 }
 
 #[test]
+fn tests_that_jump_or_tie_make_no_false_sheet() {
+    type Data = fn(f64) -> f64;
+    let cases: [(&str, Data); 5] = [
+        ("if(floor(x)>=0,x^2,0)", |x| x.max(0.0).powi(2)),
+        ("if(max(x,0)<=0,0,x)", |x| x.max(0.0)),
+        ("if(mod(x,100)<50,-x,x)+exp(x)", |x| x.exp() - x.abs()),
+        ("max(if(x<0,x,-1e6+5*x),if(x<0,-1e6-5*x,-x))+0.3*x", |x| 0.3 * x - x.abs()),
+        ("(x<0)*(1-x)+(x>0)*(1+x)", |x| 1.0 + x.abs()),
+    ];
+    for (formula, data) in cases {
+        let exact = |x: &[f64]| hopf_lax(data, 9.0, 0.5, x[0]) + x[1] * x[1] / 2.0;
+        assert_exact(&solve("quadratic", &format!("{formula}+y^2"), 0.5, 12), exact, 1e-9);
+    }
+}
+
+#[test]
+fn kinks_of_the_hamiltonian_that_coincide_give_no_false_speed() {
+    // The speeds along x are those from 1 to 2.
+    let exact = |x: &[f64]| (2.0 * ((x[0] - 0.75).abs() - 0.25).max(0.0)).min(1.0) + (x[1].abs() - 0.5).max(0.0);
+    for hamiltonian in ["2*max(p,0)+min(0,p)+abs(q)", "(p>=0)*2*p+(p<=0)*p+abs(q)"] {
+        assert_exact(&solve(hamiltonian, "min(1,2*abs(x))+abs(y)", 0.5, 11), exact, 1e-9);
+    }
+}
+
+#[test]
+fn data_that_is_linear_along_an_axis_is_halved_along_it_too() {
+    let data = |x: f64, y: f64| x * (3.0 * y).cos();
+    // It has saddles but no minimum, so the best foot is on the rim of the disc.
+    let on_rim = |x: &[f64]| minimum(|angle| data(x[0] + 0.6 * angle.cos(), x[1] + 0.6 * angle.sin()), -0.1, TAU);
+    assert_exact(&solve("eikonal", "x*cos(3*y)", 0.6, 16), on_rim, 1e-12);
+}
+
+#[test]
 fn a_plateau_keeps_its_level_slope_up_to_the_front() {
     let solution = solve("eikonal", "max(sqrt(x^2+y^2)-1,0)", 0.4, 31);
     assert_exact(&solution, |x| (x[0].hypot(x[1]) - 1.4).max(0.0), 1e-13);

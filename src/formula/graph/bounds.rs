@@ -7,7 +7,7 @@ use std::array::from_fn;
 use std::f64::consts::FRAC_2_PI;
 
 use super::{Function, Graph, Term};
-use crate::numeric::{Span, magnitude};
+use crate::numeric::{EPSILON, Span, magnitude};
 
 type Spans<const D: usize> = [[Span; D]; D];
 
@@ -28,6 +28,8 @@ pub(crate) struct Enclosed<const D: usize> {
     /// It is not finite if there may be a kink.
     pub hessian: Spans<D>,
     pub bending: Bending<D>,
+    /// Whether the function may be undefined in a part of the box.
+    pub has_edge: bool,
     /// The share that leaves the gradient most open: its number, its range, and by how much.
     pub loosest_share: Option<(usize, Span, f64)>,
 }
@@ -64,7 +66,14 @@ impl<const D: usize> Bending<D> {
 impl<const D: usize> Enclosed<D> {
     pub fn unknown() -> Self {
         let hessian = [[Span::ALL; D]; D];
-        Self { value: Span::ALL, gradient: hessian[0], hessian, bending: Bending::above(&hessian), loosest_share: None }
+        Self {
+            value: Span::ALL,
+            gradient: hessian[0],
+            hessian,
+            bending: Bending::above(&hessian),
+            has_edge: false,
+            loosest_share: None,
+        }
     }
 
     pub fn is_smooth(&self) -> bool {
@@ -123,13 +132,23 @@ impl<const D: usize> Curvature<D> {
 struct Slot<const D: usize> {
     value: Span,
     gradient: [Span; D],
+    /// Whether it may be defined somewhere in the box, whether it may be undefined somewhere, and whether it may jump.
     is_defined: bool,
+    has_edge: bool,
+    may_jump: bool,
     /// The derivatives of a function.
     slopes: [Span; 2],
-    /// The derivative of the result by this term, whether it is used here, and whether by more than sums and switches.
+    /// The derivative of the result by this term, whether it is used here, and whether by more than sums and `if`s.
     weight: Span,
     is_used: bool,
     is_inside: bool,
+}
+
+impl<const D: usize> Slot<D> {
+    /// Whether it may change its sign. One that is zero throughout does not.
+    fn may_turn(&self) -> bool {
+        self.value.holds(0.0) && (self.value != Span::ZERO || self.gradient != [Span::ZERO; D])
+    }
 }
 
 fn add_to<const D: usize>(total: &mut [Span; D], weight: Span, vector: &[Span; D]) {
@@ -167,6 +186,8 @@ impl<const D: usize> Graph<D> {
             value: Span::ZERO,
             gradient: [Span::ZERO; D],
             is_defined: true,
+            has_edge: false,
+            may_jump: false,
             slopes: [Span::ZERO; 2],
             weight: Span::ZERO,
             is_used: false,
@@ -194,7 +215,14 @@ impl<const D: usize> Graph<D> {
         let mut bending = if sum.may_bend { Bending::above(&whole(sum.worst)) } else { Bending::NONE };
         bending.sharp = from_fn(|i| from_fn(|j| bending.sharp[i][j] + sum.sharp[i.max(j)][i.min(j)]));
         sum.pinned.iter().for_each(|normal| bending.keep_across(normal));
-        Some(Enclosed { value, gradient, hessian: whole(sum.hessian), bending, loosest_share })
+        Some(Enclosed {
+            value,
+            gradient,
+            hessian: whole(sum.hessian),
+            bending,
+            has_edge: slots[self.result()].has_edge,
+            loosest_share,
+        })
     }
 
     fn enclose_term(
@@ -207,7 +235,9 @@ impl<const D: usize> Graph<D> {
         scratch: &mut Vec<(f64, f64)>,
     ) -> Option<()> {
         let (slots, own) = slots.split_at_mut(term);
-        let Slot { value, gradient, is_defined, slopes, .. } = &mut own[0];
+        let Slot { value, gradient, is_defined, has_edge, may_jump, slopes, .. } = &mut own[0];
+        let mut inherit =
+            |slot: &Slot<D>| (*has_edge, *may_jump) = (*has_edge | slot.has_edge, *may_jump | slot.may_jump);
         match &self.terms[term] {
             Term::Sum(sum) => {
                 *value = (0..D).fold(Span(sum.constant, sum.constant), |total, k| total + part[k] * sum.slope[k]);
@@ -216,16 +246,19 @@ impl<const D: usize> Graph<D> {
                     *value = *value + slots[operand].value * weight;
                     (0..D).for_each(|k| gradient[k] = gradient[k] + slots[operand].gradient[k] * weight);
                     *is_defined &= slots[operand].is_defined;
+                    inherit(&slots[operand]);
                 }
             }
             &Term::Product(a, b) => {
                 (*value, *is_defined) = (slots[a].value * slots[b].value, slots[a].is_defined && slots[b].is_defined);
                 add_to(gradient, slots[a].value, &slots[b].gradient);
                 add_to(gradient, slots[b].value, &slots[a].gradient);
+                [&slots[a], &slots[b]].into_iter().for_each(inherit);
             }
             Term::Function(function, a) => {
                 let Slot { value: x, gradient: inner, .. } = slots[*a];
                 *is_defined = slots[*a].is_defined;
+                inherit(&slots[*a]);
                 [*value, slopes[0], slopes[1]] = match function {
                     Function::Square => [x.square(), x * 2.0, Span(2.0, 2.0)],
                     Function::Wave(turns) => {
@@ -234,7 +267,7 @@ impl<const D: usize> Graph<D> {
                     }
                     Function::Other(formula, (least, most)) => {
                         let inside = x.within(Span(*least, *most));
-                        *is_defined &= inside.is_some();
+                        (*is_defined, *has_edge) = (*is_defined && inside.is_some(), *has_edge || inside != Some(x));
                         formula.enclose(&[inside.map_or((0.0, 0.0), |x| (x.0, x.1))], scratch);
                         from_fn(|k| Span(scratch[formula.outputs[k]].0, scratch[formula.outputs[k]].1).checked())
                     }
@@ -246,6 +279,7 @@ impl<const D: usize> Graph<D> {
                 let squares = |skipped: usize| {
                     range.clone().filter(|&k| k != skipped).fold(Span::ZERO, |sum, k| sum + argument(k).value.square())
                 };
+                range.clone().map(argument).for_each(inherit);
                 let all = squares(usize::MAX);
                 (*value, *is_defined) =
                     (Span(all.0.sqrt(), all.1.sqrt()), range.clone().all(|k| argument(k).is_defined));
@@ -269,8 +303,15 @@ impl<const D: usize> Graph<D> {
             }
             &Term::Switch { test, branches, bend } => {
                 let ([a, b], side) = (branches.map(|k| &slots[k]), &slots[self.arguments[test]]);
-                let takes = [side.value.0 <= 0.0 && a.is_defined, side.value.1 >= 0.0 && b.is_defined];
+                let takes =
+                    [(side.value.0 < 0.0 || side.may_turn()) && a.is_defined, side.value.1 >= 0.0 && b.is_defined];
                 *is_defined = side.is_defined && takes != [false; 2];
+                inherit(side);
+                [a, b].into_iter().zip(takes).filter(|branch| branch.1).for_each(|branch| inherit(branch.0));
+                // An `if` may jump, and it is taken to keep each branch where that is defined.
+                if bend == 0.0 && side.may_turn() {
+                    (*has_edge, *may_jump) = (side.has_edge, true);
+                }
                 if *is_defined {
                     let range = Span(if takes[0] { -1.0 } else { 1.0 }, if takes[1] { 1.0 } else { -1.0 });
                     shares[test] = shares[test].within(range)?;
@@ -288,8 +329,10 @@ impl<const D: usize> Graph<D> {
                 *gradient = from_fn(|k| mixed(k, shares[test].0).hull(mixed(k, shares[test].1)));
             }
             Term::Step(formula) => {
-                let (low, high) = formula.enclose(&part.map(|side| (side.0, side.1)), scratch);
-                *value = Span(low, high);
+                // A box that ends on a jump must see both sides of it.
+                let wider = part.map(|side| side.padded(EPSILON * side.abs().1 + 1e-100));
+                let (low, high) = formula.enclose(&wider.map(|side| (side.0, side.1)), scratch);
+                (*value, *may_jump) = (Span(low, high), low < high);
             }
         }
         *value = value.checked();
@@ -306,7 +349,7 @@ impl<const D: usize> Graph<D> {
         loosest: &mut Option<(usize, Span, f64)>,
     ) {
         let Slot { value, slopes, weight, is_inside, .. } = slots[term];
-        let is_plain = !is_inside && matches!(self.terms[term], Term::Sum(_) | Term::Switch { .. });
+        let is_plain = !is_inside && matches!(self.terms[term], Term::Sum(_) | Term::Switch { bend: 0.0, .. });
         let hand_on = |slot: &mut Slot<D>, factor: Span| {
             (slot.weight, slot.is_used, slot.is_inside) =
                 (slot.weight + weight * factor, true, slot.is_inside || !is_plain);
@@ -347,12 +390,13 @@ impl<const D: usize> Graph<D> {
                 }
             }
             &Term::Switch { test, branches, bend } => {
-                let Slot { value: side, gradient: normal, .. } = slots[self.arguments[test]];
+                let side @ Slot { gradient: normal, may_jump, .. } = slots[self.arguments[test]];
                 let turn: [Span; D] = from_fn(|k| slots[branches[1]].gradient[k] - slots[branches[0]].gradient[k]);
-                if side.holds(0.0) {
-                    // The result is continuous, but an `if` inside a product or a function need not be.
+                if side.may_turn() {
+                    // The result is continuous, so the jumps of `if`s that are only added up cancel, and each leaves a kink
+                    // along its test. That is not so inside any other term, nor where the test itself jumps.
                     let (jump, direction) = match bend {
-                        0.0 if is_inside || normal == [Span::ZERO; D] => (Span::ALL, [Span::ALL; D]),
+                        0.0 if is_inside || may_jump || normal == [Span::ZERO; D] => (Span::ALL, [Span::ALL; D]),
                         0.0 => ((0..D).fold(Span::ZERO, |total, k| total + turn[k] * normal[k]), normal),
                         _ => (Span(bend, bend), normal),
                     };

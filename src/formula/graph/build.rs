@@ -94,7 +94,11 @@ impl<const D: usize> Graph<D> {
             Node::Binary(..) => self.push(Term::Step(alone(id))),
             Node::If(condition, then, otherwise) => {
                 let test = match program.nodes[condition] {
-                    Node::Binary(Less | LessOrEqual, a, b) => sums[a].plus(-1.0, &sums[b]),
+                    Node::Binary(Less, a, b) => sums[a].plus(-1.0, &sums[b]),
+                    // Equality may hold on a whole region, and takes the second branch of a switch.
+                    Node::Binary(LessOrEqual, a, b) => {
+                        return self.switch(&sums[b].plus(-1.0, &sums[a]), [&sums[otherwise], &sums[then]], 0.0);
+                    }
                     _ => {
                         let mut builder = Builder::resume(program);
                         let [yes, no] = [-1.0, 1.0].map(|side| builder.constant(side));

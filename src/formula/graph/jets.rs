@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::{Function, Graph, Term};
 use crate::formula::trigonometry::sines;
-use crate::numeric::Pack;
+use crate::numeric::{Pack, aside};
 
 const ONE: Pack = Pack::splat(1.0);
 const HALF: Pack = Pack::splat(0.5);
@@ -50,6 +50,8 @@ pub(crate) struct Easing {
     pub softness: Pack,
     /// 1 if kinks that bend up can hold the solution, and −1 if those that bend down can.
     pub side: f64,
+    /// Whether the formula that is being solved relies on this function's being convex or concave.
+    pub is_convex: bool,
     /// At the start the shares are those of the points, but shrink towards zero within this distance of a kink.
     pub start: Option<Pack>,
 }
@@ -78,6 +80,12 @@ fn dot<const D: usize>(a: &[Pack; D], b: &[Pack; D]) -> Pack {
         sum = sum + a[k] * b[k];
     }
     sum
+}
+
+/// About `σ` within that distance of a kink, and zero elsewhere, from `|v|` and `1/(|v| + σ)`.
+#[inline(always)]
+fn within_softness(length: Pack, reciprocal: Pack) -> Pack {
+    (length * reciprocal - HALF).chooses(ONE / reciprocal, Pack::ZERO)
 }
 
 impl<const D: usize> Tape<D> {
@@ -234,7 +242,11 @@ impl<const D: usize> Graph<D> {
                 add_to(&mut gradient, HALF * (ONE - tape.old[test]), &a.gradient);
                 add_to(&mut gradient, HALF * (ONE + tape.old[test]), &b.gradient);
             }
-            Term::Step(formula) => formula.run(&from_fn::<_, D, _>(|k| &points[k].0[..]), &mut [&mut value.0]),
+            Term::Step(formula) => {
+                // The value on a jump itself belongs to neither side.
+                let beside: [Pack; D] = from_fn(|k| Pack::from_fn(|j| aside(points.map(|axis| axis.0[j]), 1e-100)[k]));
+                formula.run(&from_fn::<_, D, _>(|k| &beside[k].0[..]), &mut [&mut value.0]);
+            }
         }
         let slot = &mut tape.slots[term];
         (slot.value, slot.gradient, slot.weight) = (value, gradient, Pack::ZERO);
@@ -242,11 +254,18 @@ impl<const D: usize> Graph<D> {
 
     /// Hands the weight of a term on to its operands, and adds its own curvature to a jet.
     #[inline(always)]
-    fn backward(&self, term: usize, side: f64, jet: &mut PackedJet<D>, Tape { slots, old, new, normal }: &mut Tape<D>) {
+    fn backward(
+        &self,
+        term: usize,
+        easing: &Easing,
+        jet: &mut PackedJet<D>,
+        Tape { slots, old, new, normal }: &mut Tape<D>,
+    ) {
         let (slots, own) = slots.split_at_mut(term);
         let Slot { value, weight, first, second, .. } = &own[0];
-        // A kink that bends the wrong way holds no minimum, so its shares just follow the point.
-        let side = Pack::splat(side);
+        // A kink that bends the wrong way holds no minimum, so its shares just follow the point. A convex function only has
+        // one where another outweighs it, and their shares could add up to a gradient that it does not have: a defect.
+        let (side, strict) = (Pack::splat(easing.side), Pack::splat(f64::from(easing.is_convex) * easing.side));
         match &self.terms[term] {
             Term::Sum(sum) => {
                 for &(factor, part) in &sum.parts {
@@ -279,7 +298,8 @@ impl<const D: usize> Graph<D> {
                     add_to(&mut growth, normal[k], &argument.gradient);
                 }
                 jet.bend(Pack::ZERO - stiffness, &former, &growth);
-                jet.defect = jet.defect + weight.times(missed).map(f64::abs);
+                let astride = (strict * *weight).chooses(within_softness(*value, *second), Pack::ZERO);
+                jet.defect = jet.defect + weight.times(missed.map(f64::abs) + astride).map(f64::abs);
             }
             &Term::Switch { test, branches, .. } => {
                 for (branch, share) in branches.into_iter().zip([ONE - old[test], ONE + old[test]]) {
@@ -292,6 +312,9 @@ impl<const D: usize> Graph<D> {
                     turn[k] = weight.times(HALF * (slots[branches[1]].gradient[k] - slots[branches[0]].gradient[k]));
                     bend = bend + turn[k] * across[k];
                 }
+                let astride = within_softness(slots[self.arguments[test]].value.map(f64::abs), *second);
+                let jump = (strict * bend).chooses(bend / dot(across, across), Pack::ZERO);
+                jet.defect = jet.defect + jump.times(astride).map(f64::abs);
                 new[test] = (side * bend).chooses(normal[test], new[test]);
                 add_to(&mut jet.pull, new[test] - old[test], &turn);
                 old[test] = (side * bend).chooses(normal[test], old[test]);
@@ -319,7 +342,7 @@ fn there_and_back<const D: usize>(
     if is_whole {
         (jet.hessian, jet.defect, jet.pull) = ([[Pack::ZERO; D]; D], Pack::ZERO, [Pack::ZERO; D]);
         for &term in graph.live.iter().rev() {
-            graph.backward(term, easing.side, jet, tape);
+            graph.backward(term, easing, jet, tape);
         }
     }
 }

@@ -65,14 +65,20 @@ impl<const D: usize> Graph<D> {
         self.terms.len() - 1
     }
 
-    /// Whether it has no switch, and no length that can be zero.
+    /// Whether it has no switch or step, and no length that can be zero.
     pub fn is_smooth(&self) -> bool {
         let is_constant = |term: &usize| matches!(&self.terms[*term], Term::Sum(sum) if sum.as_constant().is_some_and(|value| value != 0.0));
         self.live.iter().all(|&term| match &self.terms[term] {
             Term::Length(range) => self.arguments[range.clone()].iter().any(is_constant),
-            Term::Switch { .. } => false,
+            Term::Switch { .. } | Term::Step(_) => false,
             _ => true,
         })
+    }
+
+    pub fn has_several_kinks(&self) -> bool {
+        let is_kink =
+            |term: &&usize| matches!(self.terms[**term], Term::Length(_) | Term::Switch { .. } | Term::Step(_));
+        self.live.iter().filter(is_kink).count() > 1
     }
 
     fn operands(&self, term: usize) -> Vec<usize> {

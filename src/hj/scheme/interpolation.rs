@@ -178,7 +178,11 @@ mod tests {
         for cell in 0..mesh.cells() {
             let point = mesh.centre::<3>(cell);
             for ((column, field), found) in columns.iter().zip(&fields).zip(nodes.at(&point)) {
-                assert!(column[cell] == found && (found - field.at(&point)).abs() < 1e-10, "{field} at {point:?}");
+                assert!(
+                    column[cell] == found && (found - field.at(&point)).abs() < 1e-10,
+                    "{field} at {point:?}: {found}, {}",
+                    column[cell]
+                );
             }
         }
     }

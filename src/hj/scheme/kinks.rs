@@ -17,6 +17,8 @@ pub(super) const MARGIN: usize = SPOILED as usize + FLANK;
 /// A rounded corner is wrong by about a sixth of its peak in the second differences, and a parabola by about the third
 /// difference on its side. So the corner is only put back if the peak is this many times the sum of the two.
 const CONTRAST: f64 = 3.0;
+/// A peak below this share of the values may be round-off from the passes along other axes.
+const NOISE: f64 = 1e-10;
 
 /// For each gap of a list in which neighbours lie `stride` apart, how many gaps ahead the kink that spoils it is.
 pub(super) fn nearest_kinks(values: &[f64], stride: usize) -> Vec<Option<i8>> {
@@ -51,7 +53,7 @@ fn is_kink(w: [f64; 2 * FLANK]) -> bool {
     // How far the left parabola lies above the right one, at the last node of each.
     let before = w[3] - (10.0 * w[6] - 15.0 * w[7] + 6.0 * w[8]);
     let after = (10.0 * w[3] - 15.0 * w[2] + 6.0 * w[1]) - w[6];
-    (peak.abs() > CONTRAST * flanks)
+    (peak.abs() > CONTRAST * flanks + NOISE * (w[0].abs() + w[9].abs()))
         & (turn(4).abs() > turn(3).abs())
         & (turn(4).abs() >= turn(5).abs())
         & (before * after.signum() < 0.0)

@@ -94,7 +94,7 @@ pub(super) fn solve<const D: usize>(
     let doubt = |(coarse, unseen): &(Nodes<D>, f64), (fine, _): &(Nodes<D>, f64)| {
         Ok((change(coarse, fine, &checked, mesh)? + unseen) / spread)
     };
-    let ((nodes, unseen), error) = refinement.solve_by(work, run, doubt)?;
+    let ((nodes, unseen), error) = refinement.solve(work, run, doubt)?;
 
     let columns = nodes.on(mesh, true);
     let outcome = Outcome::new(Route::Scheme, columns, Box::new(move |x| Ok(nodes.at(x))), error * spread, spread);

@@ -7,32 +7,30 @@ use std::sync::{Arc, Mutex};
 use super::Search;
 use super::best::Best;
 use super::bounded::{Spans, spans};
-use super::cell::Cell;
+use super::periods::MOST_LAPS;
 use super::tile::Tile;
 use super::visit::Visit;
 use crate::Error;
 use crate::hj::Route;
 use crate::hj::check::TIED;
-use crate::hj::matrix::{minus, plus};
+use crate::hj::matrix::plus;
 use crate::hj::posed::Posed;
 use crate::hj::solution::Outcome;
 use crate::hj::survey::Survey;
 use crate::numeric::threads::try_mapped;
 use crate::numeric::{Span, magnitude};
-use crate::space::{Mesh, lattice, ravel, sizes, unravel};
+use crate::space::{Mesh, lattice, ravel, unravel};
 
 /// The points along a side of a tile, and of a block of a large mesh, in two and three dimensions.
 const TILE: [usize; 2] = [8, 4];
 const BLOCK: [usize; 2] = [64, 16];
 /// The cells that a mesh may visit, some seconds' worth; but at least and at most so many for each point.
-const VISITS_PER_MESH: usize = 4_000_000;
+const VISITS_PER_MESH: usize = 1_000_000;
 const VISITS_PER_POINT: [usize; 2] = [128, 50_000];
 /// How many times that a hard block may visit.
 const MOST_EXTRA: usize = 8;
 /// Cells are halved for many points at once until there are so many, after which their values must thin them out.
 const MOST_SHARED: usize = 128;
-/// How many periods away a foot is looked for.
-const MOST_LAPS: usize = 8;
 /// The scheme does no better than this on data that is too sharp for the search.
 pub(in crate::hj) const AS_SCHEME: f64 = 1e-2;
 
@@ -109,29 +107,9 @@ pub(in crate::hj) fn solve<const D: usize>(
 }
 
 impl<const D: usize> Search<D> {
-    /// The copies of the root that lie so many periods from those with the cheapest way to a place, or nearer if that is one.
-    fn ring<'a>(&self, root: &'a Cell<D>, place: &Spans<D>, laps: usize) -> Vec<Visit<'a, D>> {
-        if !self.posed.field.periodic {
-            return Vec::from_iter((laps == 1).then(|| Visit::new(root, [0.0; D])));
-        }
-        let (periods, home) =
-            (sizes(&self.posed.domain), minus(minus(place.map(Span::middle), self.drift), self.feet.map(Span::middle)));
-        let reach: [usize; D] = from_fn(|k| (place[k].radius() / periods[k]).round() as usize + laps);
-        let shift = |index: [usize; D]| {
-            from_fn(|k| periods[k] * ((home[k] / periods[k]).round() + index[k] as f64 - reach[k] as f64))
-        };
-        let is_new = |index: &[usize; D]| laps == 1 || (0..D).any(|k| index[k] == 0 || index[k] == 2 * reach[k]);
-        lattice(reach.map(|laps| 2 * laps + 1)).filter(is_new).map(|index| Visit::new(root, shift(index))).collect()
-    }
-
     /// Those of some cells that may reach a place, halved until they are about as small as it is.
     fn reaching<'a>(&self, place: &Spans<D>, visits: &[Visit<'a, D>]) -> Vec<Visit<'a, D>> {
-        let reaches = |visit: &Visit<'_, D>| {
-            let Visit { cell, shift, .. } = visit;
-            (0..D).fold(true, |all, k| {
-                all & (cell.image[k].0 + shift[k] <= place[k].1) & (place[k].0 <= cell.image[k].1 + shift[k])
-            })
-        };
+        let reaches = |visit: &Visit<'_, D>| visit.reaches(place);
         // Points that are far apart share little, and a single one has no size.
         let least = magnitude(place.map(Span::radius)).max(1e-3 * self.length);
         let (mut queue, mut kept, mut next) =
@@ -164,16 +142,25 @@ impl<const D: usize> Search<D> {
         };
         let Some(root) = self.root(false) else { return };
         let (whole, side) = (place(block), TILE[D - 2]);
-        let (mut tile, rings) = (Tile::new(self, effort), [const { OnceCell::new() }; MOST_LAPS]);
+        let (mut tile, rings) = (Tile::new(self, effort), [const { OnceCell::new() }; MOST_LAPS + 1]);
         for number in lattice(block.1.map(|count| count.div_ceil(side))) {
             let own: Block<D> =
                 (from_fn(|k| block.0[k] + side * number[k]), from_fn(|k| side.min(block.1[k] - side * number[k])));
             tile.begin(lattice(own.1).map(|index| self.posed.point(centre(own.0, index))));
-            // A longer way costs more, so the search widens only while the last ring of periods brought something better.
-            for (ring, laps) in rings.iter().zip(1..).take(if tile.unsettled() == 0 { 0 } else { MOST_LAPS }) {
-                let shared = ring.get_or_init(|| self.reaching(&whole, &self.ring(&root, &whole, laps)));
-                if !tile.betters(self.reaching(&place(own), shared), laps == MOST_LAPS) && laps > 1 {
-                    break;
+            for (ring, laps) in rings.iter().zip(1..) {
+                let least = if laps == 1 || !self.posed.field.periodic {
+                    self.floor
+                } else {
+                    self.least_beyond(&root, laps - 1)
+                };
+                let open = tile.above(least);
+                // If no copy in a ring reaches the block, none beyond it does.
+                let copies = || Some(self.ring(&root, &whole, laps)).filter(|copies| laps == 1 || !copies.is_empty());
+                let shared = || ring.get_or_init(|| copies().map(|copies| self.reaching(&whole, &copies))).as_ref();
+                match (open != 0).then(shared).flatten() {
+                    None => break,
+                    Some(_) if laps > MOST_LAPS => tile.fear(open, least),
+                    Some(shared) => tile.search(self.reaching(&place(own), shared), open),
                 }
             }
             if !take(own, &tile.points) {

@@ -103,7 +103,7 @@ impl<const D: usize> Bounded<D> {
 
     /// The values, and a gradient that is right on one side of any kink.
     pub fn tangent(&self, points: &[Pack; D], lanes: usize, tape: &mut Tape<D>, jet: &mut PackedJet<D>) {
-        let easing = Easing { softness: Pack::ZERO, side: 1.0, start: Some(Pack::ZERO) };
+        let easing = Easing { softness: Pack::ZERO, side: 1.0, is_convex: false, start: Some(Pack::ZERO) };
         match self.with_shares() {
             Some(graph) => graph.jet(points, &easing, false, tape, jet),
             None => self.jet(points, lanes, &easing, tape, jet),
@@ -157,7 +157,7 @@ impl<const D: usize> Bounded<D> {
         let gradient = from_fn(|k| range(&|jet| jet.gradient[k]).padded(bulge(&hessian[k])));
         let bending = Bending::above(&hessian.map(|row| row.map(|entry| entry * side)));
         let value = range(&|jet| jet.value).padded(bulge(&gradient));
-        Some(Enclosed { value, gradient, hessian, bending, loosest_share: None })
+        Some(Enclosed { value, gradient, hessian, bending, has_edge: false, loosest_share: None })
     }
 }
 

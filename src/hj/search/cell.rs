@@ -22,6 +22,8 @@ use crate::space::{Jet, greatest, lattice};
 const ROOM: f64 = 0.25;
 /// A cell sends out a fan if that is so many times as wide as itself.
 const WIDE: f64 = 4.0;
+/// If the best foot may be within this share of the domain from where the data ends, the search gives up.
+const THIN_WALL: f64 = 1e-3;
 /// A share is halved down to so many times the cell's part of the domain. Further cuts only repeat the same feet.
 const FINEST_SHARE: f64 = 16.0;
 
@@ -50,6 +52,8 @@ pub(super) struct Cell<const D: usize> {
     /// If it sends out a fan that is much wider than itself: a plane below the data, by its middle value and slope.
     pub fan: Option<(f64, [f64; D])>,
     pub is_smooth: bool,
+    /// Whether it is small, and the data may still be undefined in a part of it.
+    pub is_wall: bool,
     /// Whether the data is proved to be nearly quadratic on it, and whether its corners show the linear model to hold.
     is_resolved: bool,
     seems_linear: OnceLock<bool>,
@@ -86,6 +90,13 @@ impl<const D: usize> Linear<D> {
     }
 }
 
+/// The longest of the sides that leave the data about most open. A term `x·y` weighs the same on both of its axes,
+/// however thin the cell has become.
+fn axis_to_halve<const D: usize>(half: [f64; D], doubt: [f64; D]) -> usize {
+    let open: [f64; D] = from_fn(|k| doubt[k].clamp(1e-100, 1e100) * half[k]);
+    greatest::<D>(from_fn(|k| if 2.0 * open[k] > magnitude(open) { half[k] } else { 0.0 }))
+}
+
 impl<const D: usize> Search<D> {
     /// The cell of some feet and shares, unless no characteristic starts there.
     pub(super) fn cell(&self, feet: Spans<D>, mut limits: Limits, sheet: Option<Sheet<D>>) -> Option<Cell<D>> {
@@ -98,10 +109,15 @@ impl<const D: usize> Search<D> {
         // The Hopf–Lax formula compares all feet, so its bounds on values need the gradients for all shares.
         let is_part = self.route == Route::HopfLax && !limits.is_empty();
         let mut whole = if is_part { self.data.enclose(&around, &[], -1.0)? } else { data };
+        // The edge of where the data is defined is a wall: the best foot may lie on it with any slope.
+        if whole.has_edge {
+            whole = Enclosed { value: whole.value, has_edge: true, ..Enclosed::unknown() };
+        }
         tighten(&mut whole, &around, centre, &w);
         if is_part && whole.is_smooth() {
             limits.clear();
         }
+        // Hopf's sheets need no shares. A curved kink is sharp in all directions, and the sides of a flat one bend alike.
         if !is_part || limits.is_empty() {
             (data, shares) = (whole, Limits::new());
         }
@@ -133,9 +149,7 @@ impl<const D: usize> Search<D> {
             _ => (f64::NAN, f64::NAN),
         };
 
-        // An unbounded slope still leaves the choice to the lengths of the sides.
-        let axis =
-            greatest::<D>(from_fn(|k| if limits.is_empty() { doubt[k].clamp(1e-100, 1e100) } else { 1.0 } * half[k]));
+        let axis = axis_to_halve(half, if limits.is_empty() { doubt } else { [1.0; D] });
         let is_wide = magnitude(travel.map(Span::radius)) > WIDE * half[axis];
         let has_fan = self.route == Route::HopfLax && is_wide && !is_smooth;
         let share = self.share_to_halve([&data, &hamiltonian], &limits, half[axis]).filter(|_| is_wide);
@@ -156,6 +170,7 @@ impl<const D: usize> Search<D> {
             linear: is_smooth.then(|| Linear::new(cost.time, &feet, [(&w, &data), (&h, &hamiltonian)])).flatten(),
             fan: has_fan.then_some(if base >= whole.value.0 { (base, own) } else { (whole.value.0, [0.0; D]) }),
             is_smooth,
+            is_wall: whole.has_edge && half[axis] < THIN_WALL * self.length,
             is_resolved: magnitude(data.hessian.into_iter().flatten().map(Span::radius))
                 <= magnitude(w.hessian.into_iter().flatten()),
             seems_linear: OnceLock::new(),

@@ -17,20 +17,22 @@ mod blocks;
 mod bounded;
 mod cell;
 mod newton;
+mod periods;
 mod region;
 mod sheet;
 mod tile;
 mod visit;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::Route;
 use super::posed::Posed;
 pub(super) use blocks::{AS_SCHEME, solve};
 use bounded::{Bounded, Spans};
 use cell::Cell;
-pub(super) use region::{has_kinks, repeats};
+pub(super) use periods::repeats;
+pub(super) use region::has_kinks;
 
 /// A tree is forgotten and grown again once it has so many cells, which take about 250 MiB.
 const MOST_CELLS: usize = 400_000;
@@ -54,6 +56,8 @@ struct Search<const D: usize> {
     floor: f64,
     /// A way, and the most by which `w` can lie below the data at its start.
     fastest_fall: Option<([f64; D], f64)>,
+    /// For periodic data, the least that feet beyond each ring of periods bring.
+    beyond: OnceLock<[f64; periods::MOST_LAPS]>,
     /// How often the root is halved before any point asks for it.
     depth: u32,
     /// The tree, if there is any characteristic, and how many cells it has gained since.

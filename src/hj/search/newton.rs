@@ -1,15 +1,16 @@
 //! Finds a characteristic that reaches a point, by Newton's method on `p = ∇w₀(y)` and `x = y + t ∇H(p)`.
 //!
-//! It only proposes: if it fails, the search takes longer but is no less right.
+//! If it fails, the search takes longer but is no less right. But what it accepts as converged is taken for a
+//! characteristic, so the proof holds to the precision of that test.
 
 use std::array::from_fn;
 
 use super::Search;
 use super::bounded::Spans;
-use crate::formula::{Easing, PackedJet, Tape};
+use crate::formula::{Easing, Graph, PackedJet, Tape};
 use crate::hj::Route;
 use crate::hj::matrix::{Matrix, apply, dot, eliminate, inverse, jacobian, minus, plus};
-use crate::numeric::{EPSILON, LANES, Pack, bits};
+use crate::numeric::{EPSILON, LANES, Pack, aside, bits};
 use crate::space::Jet;
 
 /// Away from kinks it converges at once or not at all. Onto them it may take longer.
@@ -171,8 +172,7 @@ fn stiff_step<const D: usize>(
 impl<const D: usize> Search<D> {
     #[inline(always)]
     fn wrapped(&self, feet: &[Pack; D]) -> [Pack; D] {
-        let has_seam = self.unbroken[0].0.is_finite() && self.posed.field.periodic;
-        if has_seam { from_fn(|k| feet[k].map(|y| self.posed.field.wrapped(k, y))) } else { *feet }
+        if self.posed.field.periodic { from_fn(|k| feet[k].map(|y| self.posed.field.wrapped(k, y))) } else { *feet }
     }
 
     /// The data at the feet of up to [`LANES`] trials.
@@ -188,7 +188,11 @@ impl<const D: usize> Search<D> {
             return;
         }
         let (cost, hamiltonian) = (&self.posed.cost, &mut room.jets[1]);
-        let slopes = packed(trials, |trial| cost.allowed(trial.slope));
+        let may_tie = self.hamiltonian.with_shares().is_some_and(Graph::has_several_kinks);
+        let slopes = packed(trials, |trial| {
+            let slope = cost.allowed(trial.slope);
+            if may_tie { aside(slope, self.steepest) } else { slope }
+        });
         self.hamiltonian.tangent(&slopes, trials.len(), &mut room.tapes[1], hamiltonian);
         for (lane, trial) in trials.iter_mut().enumerate().filter(|(_, trial)| !trial.has_converged) {
             let speed = of(&hamiltonian.gradient, lane);
@@ -222,7 +226,12 @@ pub(super) fn follow<const D: usize>(search: &Search<D>, trials: &mut [Trial<D>]
     let ([steepest], blur) = (packed(trials, |trial| [trial.steepest]), packed(trials, |trial| trial.blur));
     let smooth = trials.iter().rev().fold(0, |mask, trial| mask << 1 | u64::from(trial.smooth.is_some()));
     let (side, scales) = (if search.route == Route::Hopf { -1.0 } else { 1.0 }, [Pack::splat(search.length), steepest]);
-    let mut easing = [0, 1].map(|k| Easing { softness: Pack::splat(SOFTNESS) * scales[k], side, start: Some(blur[k]) });
+    let mut easing = [0, 1].map(|k| Easing {
+        softness: Pack::splat(SOFTNESS) * scales[k],
+        side,
+        is_convex: search.route == [Route::Hopf, Route::HopfLax][k],
+        start: Some(blur[k]),
+    });
     let (mut going, mut last_gain) = ((1u64 << trials.len()) - 1, Pack::ZERO);
     let mut step = Step { foot: [Pack::ZERO; D], slope: [Pack::ZERO; D], value: Pack::ZERO, gain: Pack::ZERO };
     for count in 0..=MOST_STEPS[1] {

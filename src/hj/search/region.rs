@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex};
 
 use super::Search;
 use super::bounded::{Bounded, Spans, halves, spans};
+use super::periods::repeats;
 use crate::formula::Graph;
 use crate::hj::matrix::plus;
 use crate::hj::posed::Posed;
 use crate::hj::survey::Survey;
 use crate::hj::{HamiltonJacobi, Route};
 use crate::numeric::{EPSILON, Span, magnitude};
-use crate::space::{Bounds, Enclosure, Field, Jets, Mesh, corners, greatest, hull, padded, scattered, sizes};
+use crate::space::{Bounds, Enclosure, Jets, Mesh, corners, greatest, hull, sizes};
 
 /// The most boxes for a question about a whole region.
 const MOST_BOXES: usize = 4_000;
@@ -19,18 +20,6 @@ const MOST_BOXES: usize = 4_000;
 const SAMPLES: [f64; 2] = [60.0, 20.0];
 
 const UNPROVED: &str = "that no better characteristic starts far outside the domain was only established by sampling";
-
-/// Whether the formula of periodic data repeats by itself, so that it holds across the ends of the period.
-pub(in crate::hj) fn repeats<const D: usize>(field: &Field) -> bool {
-    let (domain, periods) = (corners::<D>(&field.domain), sizes(&corners::<D>(&field.domain)));
-    let points = scattered(&padded(&domain, periods), 12);
-    let wrapped: Vec<[f64; D]> = points.iter().map(|point| from_fn(|k| field.wrapped(k, point[k]))).collect();
-    field.function.formula().is_some() && {
-        let [outside, inside] = [points, wrapped].map(|points| field.function.at_points(&points));
-        let noise = 1e3 * EPSILON * magnitude(inside.iter().copied());
-        outside.iter().zip(&inside).all(|(a, b)| (a - b).abs() <= noise)
-    }
-}
 
 /// Whether the data may have a kink in the region of a survey, or the Hamiltonian at its slopes.
 pub(in crate::hj) fn has_kinks<const D: usize>(problem: &HamiltonJacobi, survey: &Survey<D>) -> bool {
@@ -98,6 +87,7 @@ impl<const D: usize> Search<D> {
             fastest_fall,
             floor: f64::NEG_INFINITY,
             depth: (mesh.cells() / 2).clamp(1, 1 << (2 * D + 9)).ilog2(),
+            beyond: Default::default(),
             root: Mutex::default(),
             made: Default::default(),
             posed: posed.clone(),
@@ -106,7 +96,7 @@ impl<const D: usize> Search<D> {
         search.feet = all.flatten().unwrap_or(search.feet);
         let region: Bounds<D> = (search.feet.map(|side| side.0), search.feet.map(|side| side.1));
         search.data.tabulate(&region);
-        if search.data.graph.is_none() || (field.periodic && !repeats::<D>(field)) {
+        if search.data.graph.is_none() || (field.periodic && !repeats(field, survey)) {
             search.unbroken = search.feet;
         }
         // Late on, many periods bring about the same, and only the least of all the data ends the search.

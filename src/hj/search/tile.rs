@@ -2,14 +2,14 @@
 
 use std::array::from_fn;
 
-use super::Search;
 use super::best::Best;
 use super::newton::{Trial, Workspace, follow};
 use super::visit::{Column, MOST_POINTS, Visit, may_win};
+use super::{MOST_CELLS, Search};
 use crate::hj::Route;
 use crate::hj::matrix::{minus, plus};
 use crate::numeric::interrupt::heed;
-use crate::numeric::{EPSILON, LANES, Span, bits, magnitude};
+use crate::numeric::{EPSILON, LANES, Span, aside, bits, magnitude};
 
 /// A proof takes more cells where a whole curve of feet is about as good, or where intervals are far too wide.
 const CELLS_FOR_PROOF: usize = 2_000;
@@ -53,7 +53,7 @@ impl<'a, const D: usize> Tile<'a, D> {
             self.points.push(Best::new(search, point));
             (0..D).for_each(|k| self.places[k][bit] = point[k]);
         }
-        self.budget = self.allowance * self.points.len();
+        self.budget = (self.allowance * self.points.len()).min(MOST_CELLS / 2);
         // Straight downhill, a distance function falls as fast as any data with its slope can.
         let Some((drift, fall)) = search.fastest_fall else { return };
         for points in self.points.chunks_mut(LANES) {
@@ -67,21 +67,15 @@ impl<'a, const D: usize> Tile<'a, D> {
         }
     }
 
-    /// The points that no value has settled yet.
-    pub fn unsettled(&self) -> u64 {
-        self.points.iter().enumerate().fold(0, |mask, (bit, best)| mask | u64::from(best.floor < best.target) << bit)
+    /// The points that no value has settled yet, and that feet which bring at `least` so much might better.
+    pub fn above(&self, least: f64) -> u64 {
+        let is_open = |best: &Best<D>| best.floor.max(least) < best.target;
+        self.points.iter().enumerate().fold(0, |mask, (bit, best)| mask | u64::from(is_open(best)) << bit)
     }
 
-    /// Searches some cells, and says whether that was not in vain. If they are the last, nothing is proved then.
-    pub fn betters(&mut self, visits: Vec<Visit<'_, D>>, are_last: bool) -> bool {
-        let (targets, mut is_better) = (self.targets(), false);
-        self.search(visits);
-        for (best, target) in self.points.iter_mut().zip(targets) {
-            if best.value < target || best.value.is_infinite() {
-                (is_better, best.feared) = (true, if are_last { f64::NEG_INFINITY } else { best.feared });
-            }
-        }
-        is_better
+    /// Gives up such feet for some points.
+    pub fn fear(&mut self, open: u64, least: f64) {
+        bits(open).for_each(|bit| self.points[bit].feared = self.points[bit].feared.min(least));
     }
 
     fn targets(&self) -> Column {
@@ -90,8 +84,9 @@ impl<'a, const D: usize> Tile<'a, D> {
         targets
     }
 
-    /// Halves some cells, all at once and again and again, until they are closed for every point or the budget is spent.
-    fn search(&mut self, mut visits: Vec<Visit<'_, D>>) {
+    /// Halves some cells, all at once and again and again, until they are closed for some `open` points or the budget is spent.
+    pub fn search(&mut self, mut visits: Vec<Visit<'_, D>>, open: u64) {
+        visits.iter_mut().for_each(|visit| visit.open = open);
         let (search, patience, mut generation) = (self.search, self.patience, 0);
         let concession = |cells: usize| FIRST_CONCESSION * (cells as f64 / patience as f64).powi(3);
         while !visits.is_empty() {
@@ -108,6 +103,9 @@ impl<'a, const D: usize> Tile<'a, D> {
                 for bit in bits(visit.open) {
                     let best = &mut self.points[bit];
                     best.cells += 1;
+                    if visit.cell.is_wall {
+                        (best.feared, self.budget) = (f64::NEG_INFINITY, 0);
+                    }
                     let enough = || search.spread * concession(best.cells).min(0.5 * search.tolerance);
                     if is_last || (best.cells > patience && visit.bound(best) >= best.value - enough()) {
                         best.feared = best.feared.min(visit.bound(best));
@@ -124,7 +122,7 @@ impl<'a, const D: usize> Tile<'a, D> {
 
     /// Closes every cell that it can for each point, and chooses the cells in which any should try a foot.
     fn sift(&mut self, visits: &mut Vec<Visit<'_, D>>, patience: usize) -> Option<Vec<(usize, usize)>> {
-        let (search, unsettled, targets, mut kept) = (self.search, self.unsettled(), self.targets(), 0);
+        let (search, unsettled, targets, mut kept) = (self.search, self.above(f64::NEG_INFINITY), self.targets(), 0);
         // A cell that should hold a new characteristic comes first, and then the one with the lowest bound.
         let (mut choices, mut choosing) = ([((true, f64::INFINITY), 0); MOST_POINTS], 0u64);
         visits.retain_mut(|visit| {
@@ -186,7 +184,8 @@ impl<'a, const D: usize> Tile<'a, D> {
                 && (cell.sheet.is_none() || !cell.is_smooth)
                 && has_failed()
             {
-                let (height, way) = (search.data.at(cell.centre), minus(trial.point, cell.centre));
+                let (height, way) =
+                    (search.data.at(aside(cell.centre, search.length)), minus(trial.point, cell.centre));
                 let margins = [best.value - height, 8.0 * EPSILON * search.spread];
                 if let Some(cost) = search.posed.cost.above(way, margins, cell.slope, 8.0 * search.steepest) {
                     let slope = from_fn(|k| cost.place[k].clamp(cell.slopes[k].0, cell.slopes[k].1));

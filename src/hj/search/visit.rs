@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::Search;
 use super::best::Best;
+use super::bounded::Spans;
 use super::cell::Cell;
 use crate::hj::matrix::{dot, minus};
 use crate::numeric::bits;
@@ -55,6 +56,11 @@ impl<'a, const D: usize> Visit<'a, D> {
 
     pub fn halves(self, search: &Search<D>) -> impl Iterator<Item = Self> + use<'a, D> {
         self.cell.halves(search).iter().map(move |cell| Self { cell, tried: 0, ..self })
+    }
+
+    pub fn reaches(&self, place: &Spans<D>) -> bool {
+        let (image, shift) = (&self.cell.image, self.shift);
+        (0..D).fold(true, |all, k| all & (image[k].0 + shift[k] <= place[k].1) & (place[k].0 <= image[k].1 + shift[k]))
     }
 
     pub fn close(&mut self, bit: usize) {
