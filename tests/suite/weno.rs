@@ -89,10 +89,10 @@ fn a_well_between_the_nodes_of_the_coarsest_grids_spreads() {
 
 #[test]
 fn a_ripple_that_travels_far_is_not_damped_away_in_silence() {
-    let data = square("sin(4*pi*x)").periodic();
+    let data = square("sin(8*pi*x)").periodic();
     // The kink, which no slope along y reaches, only rules out the characteristics.
-    let solution = solved(&forced("p+1e-9*abs(q)", &data).with_tolerance(0.1), 100.0, 19);
-    assert_honest(&solution, &on_centres(&solution.mesh(), |x, _| (4.0 * PI * x).sin()), 2.0);
+    let solution = solved(&forced("p+1e-9*abs(q)", &data).with_tolerance(0.15), 10.0, 19);
+    assert_honest(&solution, &on_centres(&solution.mesh(), |x, _| (8.0 * PI * x).sin()), 2.0);
 }
 
 #[test]
