@@ -131,10 +131,10 @@ impl<const D: usize> Case<'_, D> {
             return Ok(Some((Route::Hopf, -sign(curvature), note)));
         }
         let has_kinks = self.seams != [false; 2] || search::has_kinks(problem, survey);
-        let breaking = if has_kinks { 0.0 } else { survey.breaking_time() };
+        let breaking = if has_kinks { None } else { survey.breaking_time(self.time) };
         let note =
-            format!("that characteristics do not cross before t = {breaking:.6} was only established by sampling");
-        Ok((self.time <= breaking).then_some((Route::Characteristics, 1.0, Some(note))))
+            |time| format!("that characteristics do not cross before t = {time:.6} was only established by sampling");
+        Ok(breaking.map(|time| (Route::Characteristics, 1.0, Some(note(time)))))
     }
 
     /// The test of a solution for a Hamiltonian that is convex (`sign` 1) or concave (−1) over the slopes of the data.

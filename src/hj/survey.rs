@@ -90,16 +90,20 @@ impl<const D: usize> Survey<D> {
         [height / slope, slope / bend].map(|radius| (TAU * radius, slope * radius))
     }
 
-    /// When characteristics first cross, from the worst samples and a search around them.
-    pub fn breaking_time(&self) -> f64 {
+    /// When characteristics first cross, from the worst samples and a search around them, unless that is before `until`.
+    pub fn breaking_time(&self, until: f64) -> Option<f64> {
         let time =
             |data: &Jet<D>, hamiltonian: &Jet<D>| first_singular_time(&product(&hamiltonian.hessian, &data.hessian));
-        let samples = (0..self.points.len()).map(|k| (time(&self.data[k], &self.hamiltonian[k]), self.points[k]));
-        least(&self.region, samples, |points| {
+        let sample = |k: usize| {
+            Some((time(&self.data[k], &self.hamiltonian[k]), self.points[k])).filter(|found| found.0 >= until)
+        };
+        let samples: Vec<_> = (0..self.points.len()).map(sample).collect::<Option<_>>()?;
+        let first = least(&self.region, samples.into_iter(), |points| {
             let data = self.data_jets.at_points(points);
             let slopes: Vec<[f64; D]> = data.iter().map(|jet| jet.gradient).collect();
             data.iter().zip(self.hamiltonian_jets.at_points(&slopes)).map(|(data, jet)| time(data, &jet)).collect()
-        })
+        });
+        (first >= until).then_some(first)
     }
 }
 

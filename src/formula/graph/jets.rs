@@ -325,7 +325,7 @@ impl<const D: usize> Graph<D> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
 fn there_and_back<const D: usize>(
     graph: &Graph<D>,
     points: &[Pack; D],

@@ -146,7 +146,7 @@ impl<const D: usize> Search<D> {
         for number in lattice(block.1.map(|count| count.div_ceil(side))) {
             let own: Block<D> =
                 (from_fn(|k| block.0[k] + side * number[k]), from_fn(|k| side.min(block.1[k] - side * number[k])));
-            tile.begin(lattice(own.1).map(|index| self.posed.point(centre(own.0, index))));
+            tile.begin(root.level, lattice(own.1).map(|index| self.posed.point(centre(own.0, index))));
             for (ring, laps) in rings.iter().zip(1..) {
                 let least = if laps == 1 || !self.posed.field.periodic {
                     self.floor

@@ -182,8 +182,9 @@ impl<const D: usize> Search<D> {
         &room.jets[0]
     }
 
-    /// Lets the trials that have not converged take the way with the speed of their slope, whose cost is known.
-    fn take_ways(&self, trials: &mut [Trial<D>], room: &mut Workspace<D>) {
+    /// Lets the trials that have not converged take the way with the speed of their slope, whose cost is known. They may
+    /// take only a `part` of it and drift for the rest, which costs at most the same mix, and makes the solution level.
+    fn take_ways(&self, trials: &mut [Trial<D>], part: Pack, room: &mut Workspace<D>) {
         if self.route != Route::HopfLax || trials.iter().all(|trial| trial.has_converged) {
             return;
         }
@@ -196,23 +197,33 @@ impl<const D: usize> Search<D> {
         self.hamiltonian.tangent(&slopes, trials.len(), &mut room.tapes[1], hamiltonian);
         for (lane, trial) in trials.iter_mut().enumerate().filter(|(_, trial)| !trial.has_converged) {
             let speed = of(&hamiltonian.gradient, lane);
-            trial.foot = plus(trial.point, -cost.time, speed);
-            trial.value = cost.time * (dot(of(&slopes, lane), speed) - hamiltonian.value.0[lane]);
+            let (time, rest) = (part.0[lane] * cost.time, 1.0 - part.0[lane]);
+            trial.foot = plus(plus(trial.point, -time, speed), -rest, self.drift);
+            trial.value = time * (dot(of(&slopes, lane), speed) - hamiltonian.value.0[lane]);
+            trial.value += if rest > 0.0 { rest * self.level_cost } else { 0.0 };
             trial.doubt = 4.0 * EPSILON * cost.time * hamiltonian.value.0[lane].abs();
         }
         let data = self.data_under(trials, room);
         for (lane, trial) in trials.iter_mut().enumerate().filter(|(_, trial)| !trial.has_converged) {
-            (trial.value, trial.slope) = (trial.value + data.value.0[lane] + trial.doubt, of(&data.gradient, lane));
+            trial.value += data.value.0[lane] + trial.doubt;
+            trial.slope = if part.0[lane] < 1.0 { [0.0; D] } else { of(&data.gradient, lane) };
             trial.doubt = trial.doubt.min(4.0 * EPSILON * self.spread);
         }
     }
 
-    /// Lets each trial take the way of the slope at its guess, and returns the data there.
-    pub(super) fn go_downhill(&self, trials: &mut [Trial<D>], room: &mut Workspace<D>) -> Pack {
+    /// Lets each trial take the way of the slope at its guess, and returns the data there. It stops where data that can
+    /// `fall` so far would bring the `lowest` value of all.
+    pub(super) fn go_downhill(
+        &self,
+        trials: &mut [Trial<D>],
+        [fall, lowest]: [f64; 2],
+        room: &mut Workspace<D>,
+    ) -> Pack {
         let data = self.data_under(trials, room);
         trials.iter_mut().enumerate().for_each(|(lane, trial)| trial.slope = of(&data.gradient, lane));
         let heights = data.value;
-        self.take_ways(trials, room);
+        let part = |height: f64| ((height + self.level_cost - lowest) / (fall + self.level_cost)).min(1.0).max(0.0);
+        self.take_ways(trials, heights.map(part), room);
         heights
     }
 }
@@ -319,5 +330,5 @@ pub(super) fn follow<const D: usize>(search: &Search<D>, trials: &mut [Trial<D>]
             (state[1][k], state[2][k]) = (state[1][k] + *foot, state[2][k] + *slope);
         }
     }
-    search.take_ways(trials, room);
+    search.take_ways(trials, Pack::splat(1.0), room);
 }

@@ -45,7 +45,8 @@ impl<'a, const D: usize> Tile<'a, D> {
         }
     }
 
-    pub fn begin(&mut self, points: impl Iterator<Item = [f64; D]>) {
+    /// Starts on some points, to which no foot brings less than `lowest`.
+    pub fn begin(&mut self, lowest: f64, points: impl Iterator<Item = [f64; D]>) {
         let search = self.search;
         self.points.clear();
         self.room.shares.clear();
@@ -59,9 +60,9 @@ impl<'a, const D: usize> Tile<'a, D> {
         for points in self.points.chunks_mut(LANES) {
             self.trials.clear();
             self.trials.extend(points.iter().map(|best| Trial::new(best.point, minus(best.point, drift))));
-            let heights = search.go_downhill(&mut self.trials, &mut self.room);
+            let heights = search.go_downhill(&mut self.trials, [fall, lowest], &mut self.room);
             for ((best, trial), height) in points.iter_mut().zip(&self.trials).zip(heights.0) {
-                best.floor = best.floor.max(height - fall);
+                best.floor = best.floor.max(height - fall).max(lowest);
                 best.offer(search, trial);
             }
         }
