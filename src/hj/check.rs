@@ -59,7 +59,7 @@ impl<const D: usize> Check<'_, D> {
         let error = if has_failed { error + 2.0 * fault } else { error };
         let cause = if has_failed { BEATEN } else { outcome.cause };
         Ok(match self.solve_within(error / self.spread)? {
-            Some(better) => Outcome { notes: outcome.notes, ..better },
+            Some(better) => better,
             None => Outcome { error: error / outcome.spread, cause, ..outcome },
         })
     }

@@ -20,6 +20,7 @@ use super::cost::Cost;
 use super::ellipsoid::Peak;
 use super::matrix::{dot, minus, plus};
 use super::posed::{HORIZON, Posed};
+use super::slope::{gradients_around, slope_of_way};
 use crate::numeric::{EPSILON, aside, magnitude};
 use crate::space::{Bounds, Enclosure, Field, Minorant, branch_and_bound, centre, greatest, lattice, padded, sizes};
 use crate::{Error, Result};
@@ -97,8 +98,13 @@ impl<const D: usize> HopfLax<D> {
         let is_enough =
             |boxes: usize, gap: f64| boxes >= budget || (boxes >= BOXES_FOR_ROUND_OFF[D - 1] && gap <= enough);
         let bound = branch_and_bound(root, &target, is_enough, |part| search.examine(part));
-        let Found { value, foot, .. } = search.best;
-        let slope = search.best_slope(value - bound);
+        let Found { value, foot, slope, .. } = search.best;
+        let (lengths, way) = (sizes(&posed.domain), minus(point, foot));
+        let gradient = self
+            .minorant(&padded(&(foot, foot), lengths.map(|size| EPSILON.sqrt() * size)), &mut search.scratch)
+            .gradient;
+        let around = || gradients_around(|place| self.data_at(place), foot, lengths);
+        let slope = slope_of_way(&posed.cost, (way, slope), value - bound, &gradient, around);
         let is_far = (0..D).any(|k| (foot[k] - centre(&root)[k]).abs() > 0.25 * sizes(&root)[k]);
         if value == f64::NEG_INFINITY || (is_far && !self.posed.field.periodic) {
             return Err(Error::Invalid(UNBOUNDED.into()));
@@ -165,26 +171,15 @@ struct Search<'a, const D: usize> {
 }
 
 impl<const D: usize> Search<'_, D> {
-    /// Keeps a foot that brings a better value. The slope of `w` is also one of the data's there, within `gradient`.
+    /// Keeps a foot that brings a better value, with a slope that takes its way.
     fn offer(&mut self, foot: [f64; D], [data, cost]: [f64; 2], slope: [f64; D], gradient: &Bounds<D>) {
         if data + cost < self.best.value {
-            let slope: [f64; D] = from_fn(|k| slope[k].max(gradient.0[k]).min(gradient.1[k]));
-            let size = data.abs() + cost.abs() + magnitude(slope) * (magnitude(foot) + magnitude(self.point));
+            let steepest = magnitude((0..D).map(|k| slope[k].max(gradient.0[k]).min(gradient.1[k])));
+            let size = data.abs() + cost.abs() + steepest * (magnitude(foot) + magnitude(self.point));
             self.best = Found { value: data + cost, foot, slope, ..self.best };
             let target = data + cost - self.precision - 8.0 * EPSILON * size;
             self.target.set(if size.is_finite() { target } else { data + cost });
         }
-    }
-
-    /// The slope at the best foot. Where `H` is like a norm, a whole ray of slopes takes the same way and only the data
-    /// tells which it is. So the data's slope there is taken, if that too takes this way, as far as a `gap` can tell.
-    fn best_slope(&mut self, gap: f64) -> [f64; D] {
-        let Found { foot, slope, .. } = self.best;
-        let around = padded(&(foot, foot), sizes(&self.formula.posed.domain).map(|size| EPSILON.sqrt() * size));
-        let (low, high) = self.formula.minorant(&around, &mut self.scratch).gradient;
-        let of_data: [f64; D] = from_fn(|k| slope[k].max(low[k]).min(high[k]));
-        let loss = self.cost_below(foot, slope) - self.cost_below(foot, of_data);
-        if loss <= 16.0 * gap { of_data } else { slope }
     }
 
     /// Tries the foot from which a characteristic with some slope would arrive, and returns it.

@@ -25,6 +25,7 @@ mod matrix;
 mod posed;
 mod scheme;
 mod search;
+mod slope;
 mod solution;
 mod start;
 mod survey;

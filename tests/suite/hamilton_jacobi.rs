@@ -283,6 +283,12 @@ fn a_far_period_may_be_cheaper_than_a_near_one() {
 }
 
 #[test]
+fn a_gyroid_ends_level_at_its_least_value() {
+    let data = Field::formula("sin(x)*cos(y)+sin(y)*cos(z)+sin(z)*cos(x)", vec![0.0..TAU; 3]).unwrap().periodic();
+    solve("eikonal", &data, 20.0, 6).unwrap().values().into_iter().for_each(|w| assert_close(w, -1.5, 1e-13));
+}
+
+#[test]
 fn a_narrow_bump_comes_round_its_period() {
     let data = Field::formula("max(0,0.04-sqrt((x-0.6)^2+(y-0.4)^2))", [0.0..1.0, 0.0..1.0]).unwrap().periodic();
     let exact = |x: f64, y: f64| (0.04 - (x - 0.3).hypot(y - 0.4)).max(0.0);

@@ -133,6 +133,24 @@ fn a_plateau_keeps_its_level_slope_up_to_the_front() {
 }
 
 #[test]
+fn slopes_are_those_of_the_fan_from_the_end_of_a_period() {
+    let solve = |hamiltonian: &str, data: &str| {
+        let data = Field::formula(data, [-1.0..1.0, -1.0..1.0]).unwrap().periodic();
+        let problem = HamiltonJacobi::new(Hamiltonian::formula(hamiltonian).unwrap(), &data).unwrap();
+        problem.solve(0.5, &data.mesh(4).unwrap()).unwrap()
+    };
+    let solution = solve("quadratic", "2-abs(x)-abs(y)");
+    for (found, x) in solution.slopes(0).into_iter().zip(solution.mesh().centres(0)) {
+        assert_close(found, -x.signum() * (2.0 * (1.0 - x.abs())).min(1.0), 1e-3);
+    }
+    // The best foot for (0.75, 0.25) is where the rim of its disc meets the ridge x = 1.
+    let (solution, rise) = (solve("-sqrt(p^2+q^2)", "sqrt(x^2+y^2)"), 0.1875f64.sqrt());
+    let along = (0.25 + rise) / (0.25 + rise).hypot(1.0);
+    assert_close(solution.slopes(1)[11], along, 1e-4);
+    assert_close(solution.slopes(0)[11], along * 0.25 / rise, 1e-4);
+}
+
+#[test]
 fn hopfs_formula_takes_convex_data_with_kinks() {
     // The greatest of `p x + q y − t p q` over the square of slopes is in a corner, since that is linear in each.
     let exact = |x: &[f64]| ((x[0] + x[1]).abs() - 0.5).max((x[0] - x[1]).abs() + 0.5);

@@ -90,7 +90,7 @@ pub(in crate::hj) fn solve<const D: usize>(
     if unproved > 2.0 * error {
         let bound = unproved / spread;
         notes.push(format!(
-            "that no other characteristic is better, by up to {bound:.0e}, was only established by sampling"
+            "the estimate rests on samples in places; the mean error is only proved to be below {bound:.0e}"
         ));
     }
     let evaluate = move |point: &[f64]| {

@@ -223,7 +223,14 @@ impl<const D: usize> Search<D> {
         trials.iter_mut().enumerate().for_each(|(lane, trial)| trial.slope = of(&data.gradient, lane));
         let heights = data.value;
         let part = |height: f64| ((height + self.level_cost - lowest) / (fall + self.level_cost)).min(1.0).max(0.0);
+        let slopes = data.gradient;
         self.take_ways(trials, heights.map(part), room);
+        // Data that falls as fast as it can keeps its slope all the way, though the foot may be on a kink.
+        for (lane, trial) in trials.iter_mut().enumerate() {
+            if trial.value - (heights.0[lane] - fall) <= 8.0 * EPSILON * self.spread {
+                trial.slope = of(&slopes, lane);
+            }
+        }
         heights
     }
 }

@@ -16,6 +16,8 @@ use crate::space::{Bounds, Enclosure, Jets, Mesh, corners, greatest, hull, sizes
 
 /// The most boxes for a question about a whole region.
 const MOST_BOXES: usize = 4_000;
+/// The least value of the data must be known to round-off, and a period in three dimensions may hold it many times.
+const BOXES_FOR_LEAST: usize = 200_000;
 /// Into how many steps samples cut the domain and the range of slopes along an axis, in two and three dimensions.
 const SAMPLES: [f64; 2] = [60.0, 20.0];
 
@@ -100,9 +102,9 @@ impl<const D: usize> Search<D> {
             search.unbroken = search.feet;
         }
         // Late on, many periods bring about the same, and only the least of all the data ends the search.
-        if field.periodic && may_be_level && cost.time * magnitude(survey.fastest()) > search.length {
+        if field.periodic && may_be_level && 2.0 * cost.time * magnitude(survey.fastest()) > search.length {
             let data = Enclosure::new(&posed.data, sign, posed.domain);
-            search.floor = data.lowest(posed.domain, |_| 4.0 * EPSILON * spread, MOST_BOXES).2 + level_cost;
+            search.floor = data.lowest(posed.domain, |_| 4.0 * EPSILON * spread, BOXES_FOR_LEAST).2 + level_cost;
         }
         let is_unproved = all == Some(None) && search.data.graph.is_some();
         (search, Vec::from_iter(is_unproved.then(|| UNPROVED.into())))
