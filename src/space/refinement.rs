@@ -21,6 +21,8 @@ const LEAST_GAIN: f64 = std::f64::consts::SQRT_2;
 const SHORTENED: f64 = 0.85;
 /// The next grid is this much finer than predicted, so that it does not just miss the tolerance.
 const SAFETY: f64 = 1.1;
+/// It is this much finer again if no work would be left to mend a near miss.
+const LAST_CHANCE: f64 = 1.25;
 
 /// Over `M` wavelengths, either scheme keeps a third of a wave that has this times `∛M` cells in its length.
 const CELLS_PER_WAVE: f64 = 6.0;
@@ -136,6 +138,7 @@ impl Refinement {
 
     /// The next grid on the way to one that is `wanted` times as fine, in equal steps that about double the cells.
     fn next(&self, along: f64, wanted: f64, room: f64) -> f64 {
+        let wanted = if LAST_CHANCE * LAST_CHANCE * wanted > room { LAST_CHANCE * wanted } else { wanted };
         let (least, wanted) = (self.least_ratio(), wanted.max(self.least_ratio()).min(room));
         let steps = 1.0 + (wanted / least).log2().floor().max(0.0);
         // Multiples of eight keep jumps at round places on the edges of cells.
