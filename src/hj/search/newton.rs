@@ -222,7 +222,10 @@ impl<const D: usize> Search<D> {
         let data = self.data_under(trials, room);
         trials.iter_mut().enumerate().for_each(|(lane, trial)| trial.slope = of(&data.gradient, lane));
         let heights = data.value;
-        let part = |height: f64| ((height + self.level_cost - lowest) / (fall + self.level_cost)).min(1.0).max(0.0);
+        let part = |height: f64| {
+            let part = (height + self.level_cost - lowest) / (fall + self.level_cost);
+            if part < 1.0 { part.max(0.0) } else { 1.0 }
+        };
         let slopes = data.gradient;
         self.take_ways(trials, heights.map(part), room);
         // Data that falls as fast as it can keeps its slope all the way, though the foot may be on a kink.
