@@ -285,7 +285,8 @@ fn a_far_period_may_be_cheaper_than_a_near_one() {
 #[test]
 fn a_gyroid_ends_level_at_its_least_value() {
     let data = Field::formula("sin(x)*cos(y)+sin(y)*cos(z)+sin(z)*cos(x)", vec![0.0..TAU; 3]).unwrap().periodic();
-    solve("eikonal", &data, 20.0, 6).unwrap().values().into_iter().for_each(|w| assert_close(w, -1.5, 1e-13));
+    // Newton's method stops at 1e-14 of the slope times the size of the foot, and feet lie up to 20 away along each axis.
+    solve("eikonal", &data, 20.0, 6).unwrap().values().into_iter().for_each(|w| assert_close(w, -1.5, 1e-12));
 }
 
 #[test]
