@@ -124,6 +124,15 @@ fn data_that_is_linear_along_an_axis_is_halved_along_it_too() {
 }
 
 #[test]
+fn no_characteristic_is_lost_between_cells_as_thin_as_round_off() {
+    let data =
+        Field::formula("0.00558*cos((x+0.494)/0.0305)-0.241*tanh((y-0.0877)/0.0259)", vec![-1.0..1.0; 3]).unwrap();
+    let problem = HamiltonJacobi::new(Hamiltonian::formula("abs(p)+abs(q)+abs(r)").unwrap(), &data).unwrap();
+    let exact = |x: &[f64]| -0.00558 - 0.241 * ((x[1] + 0.482 - 0.0877) / 0.0259).tanh();
+    assert_exact(&problem.solve(0.482, &data.mesh(2).unwrap()).unwrap(), exact, 1e-7);
+}
+
+#[test]
 fn a_plateau_keeps_its_level_slope_up_to_the_front() {
     let solution = solve("eikonal", "max(sqrt(x^2+y^2)-1,0)", 0.4, 31);
     assert_exact(&solution, |x| (x[0].hypot(x[1]) - 1.4).max(0.0), 1e-13);

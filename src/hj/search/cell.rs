@@ -20,6 +20,8 @@ use crate::space::{Jet, greatest, lattice};
 
 /// The share of its half width by which a cell's bounds reach beyond it.
 const ROOM: f64 = 0.25;
+/// No side is halved below this share of its coordinates and of the domain.
+const THINNEST: f64 = 256.0 * EPSILON;
 /// A cell sends out a fan if that is so many times as wide as itself.
 const WIDE: f64 = 4.0;
 /// If the best foot may be within this share of the domain from where the data ends, the search gives up.
@@ -228,10 +230,10 @@ impl<const D: usize> Cell<D> {
         }
     }
 
-    /// Whether there is any number between the ends of the side that is to be halved.
-    pub fn is_divisible(&self) -> bool {
-        let side = self.share.map_or(self.feet[self.axis], |share| share.1);
-        side.0 < side.middle() && side.middle() < side.1
+    /// Whether its halves would still have more room than rounding, which could lose a characteristic between them.
+    pub fn is_divisible(&self, search: &Search<D>) -> bool {
+        let (side, scale) = self.share.map_or((self.feet[self.axis], search.length), |share| (share.1, 1.0));
+        side.radius() > THINNEST * (side.abs().1 + scale)
     }
 
     fn parts(&self) -> [(Spans<D>, Limits); 2] {
@@ -257,7 +259,7 @@ impl<const D: usize> Cell<D> {
 
     /// The cell halved so many times, or until it is a sheet. Bounds on large boxes are poor, so it takes those of its parts.
     pub fn grown(mut self, search: &Search<D>, depth: u32, may_fork: bool) -> Self {
-        if depth > 0 && self.sheet.is_none() && self.is_divisible() {
+        if depth > 0 && self.sheet.is_none() && self.is_divisible(search) {
             let [first, second] = self.parts().map(|(feet, limits)| {
                 move || Some(search.cell(feet, limits, None)?.grown(search, depth - 1, may_fork))
             });

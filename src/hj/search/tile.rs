@@ -100,7 +100,7 @@ impl<'a, const D: usize> Tile<'a, D> {
                 if generation % D == 0 {
                     visit.close_fan(search, &self.points, (23 * generation / D % MOST_POINTS) as u32);
                 }
-                let is_last = self.budget == 0 || !visit.cell.is_divisible();
+                let is_last = self.budget == 0 || !visit.cell.is_divisible(search);
                 for bit in bits(visit.open) {
                     let best = &mut self.points[bit];
                     best.cells += 1;
